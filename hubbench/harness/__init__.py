@@ -1,0 +1,1 @@
+"""Config, worker processes, limits, resume and MLflow. Nothing else knows Hydra or MLflow."""

@@ -1,0 +1,1 @@
+"""The hub location problem, its solutions and the check. Needs numpy only."""

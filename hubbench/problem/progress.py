@@ -1,0 +1,50 @@
+"""The best solution and bound of a solve that is under way."""
+
+import math
+import threading
+import time
+
+from hubbench.problem.arrays import Ints
+
+TracePoint = tuple[float, float | None, float | None]
+
+
+class Progress:
+    """Methods report here as they go, so that a stopped run keeps what it had found."""
+
+    def __init__(self, verbose: bool = False) -> None:
+        self.verbose = verbose
+        """Whether a method should print its log."""
+        self.allocation: Ints | None = None
+        self.objective: float | None = None
+        self.bound: float | None = None
+        self.trace: list[TracePoint] = []
+        """(seconds, incumbent, bound) at each change."""
+        self._began = time.perf_counter()
+        self._lock = threading.Lock()
+
+    def found(self, objective: float, allocation: Ints | None) -> None:
+        """A solution; it is kept if it is the best so far."""
+        with self._lock:
+            if allocation is not None and (self.objective is None or objective < self.objective):
+                self.objective, self.allocation = float(objective), allocation.copy()
+                self._note()
+
+    def proved(self, bound: float) -> None:
+        """A lower bound on the optimum; it is kept if it is the best so far."""
+        with self._lock:
+            if math.isfinite(bound) and bound > (self.bound or 0):
+                self.bound = float(bound)
+                self._note()
+
+    def seconds(self) -> float:
+        return time.perf_counter() - self._began
+
+    def _note(self) -> None:
+        now = self.seconds()
+        # A bound can move thousands of times a second. Keep about 50 points for each doubling.
+        crowded = len(self.trace) > 2 and now < 1.015 * self.trace[-2][0]
+        if crowded and self.trace[-1][1] == self.trace[-2][1]:
+            self.trace[-1] = (now, self.objective, self.bound)
+        else:
+            self.trace.append((now, self.objective, self.bound))

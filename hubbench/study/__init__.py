@@ -1,0 +1,1 @@
+"""The study: phase one, aggregation, phase two, lifting. Network + Settings -> Result."""
