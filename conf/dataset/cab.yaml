@@ -1,0 +1,2 @@
+name: cab
+n: 25  # the first n cities

@@ -1,0 +1,2 @@
+name: cab100
+n: 100  # the first n cities

@@ -1,0 +1,2 @@
+name: large
+n: 250  # 250 or 500

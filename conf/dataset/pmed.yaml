@@ -1,0 +1,2 @@
+name: pmed
+number: 1  # 1 to 40

@@ -1,0 +1,3 @@
+name: random
+n: 50
+seed: 0
