@@ -19,10 +19,10 @@ _HOMES = {
     # For formulations and backends written outside the package.
     "HubProblem": "problem.hub_problem",
     "Limits": "problem.limits",
-    "Progress": "problem.progress",
     "Milp": "models.milp",
     "MilpBuilder": "models.milp",
     "Outcome": "solvers.backend",
+    "Reporter": "solvers.backend",
 }
 __all__ = list(_HOMES)
 

@@ -15,6 +15,10 @@ class Status(StrEnum):
     WRONG = "wrong"
     CRASHED = "crashed"
 
+    @property
+    def is_fault(self) -> bool:
+        return self in (Status.WRONG, Status.CRASHED)
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:

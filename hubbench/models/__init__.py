@@ -1,0 +1,1 @@
+"""Formulations, each written once as sparse arrays. HubProblem -> Milp."""

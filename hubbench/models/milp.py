@@ -1,0 +1,114 @@
+"""A mixed-integer model as arrays, and the builder that every formulation starts from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import ArrayLike
+
+from hubbench.problem.arrays import Floats, Ints, Mask
+from hubbench.problem.hub_problem import HubProblem
+
+Term = tuple[ArrayLike, ArrayLike, ArrayLike]
+"""Rows, columns and coefficients, broadcast against each other. Column -1 stands for a zero."""
+
+
+@dataclass(frozen=True, eq=False)
+class Milp:
+    """Minimise `cost @ v` with `row_lower <= matrix @ v <= row_upper` and `0 <= v <= upper`."""
+
+    cost: Floats
+    upper: Floats
+    integer: Mask
+    matrix: scipy.sparse.csr_array
+    row_lower: Floats
+    row_upper: Floats
+    x: Ints
+    """The column that says whether node i uses hub k; -1 where it may not."""
+
+    def rows(self) -> Iterator[tuple[list[int], list[float], float, float]]:
+        """Each row's columns, coefficients, lower and upper bound."""
+        matrix = self.matrix
+        for row, (start, end) in enumerate(pairwise(matrix.indptr)):
+            entries = matrix.indices[start:end].tolist(), matrix.data[start:end].tolist()
+            yield *entries, float(self.row_lower[row]), float(self.row_upper[row])
+
+    def allocation(self, values: Floats) -> Ints:
+        """Each node's hub, or -1 where the values do not pick exactly one."""
+        used = (self.x >= 0) & (np.asarray(values)[self.x] > 0.5)
+        return np.where(used.sum(axis=1) == 1, used.argmax(axis=1), -1)
+
+
+class MilpBuilder:
+    """Starts as the allocation model: `x[i, k]` at its access cost, under the rules on hubs.
+
+    A formulation adds the columns and rows that price the transfers between hubs.
+    """
+
+    def __init__(self, problem: HubProblem, allowed: Mask | None = None) -> None:
+        self._columns: list[tuple[Floats, float, bool]] = []
+        self._rows: list[tuple[Floats, Floats]] = []
+        self._entries: list[tuple[Ints, Ints, Floats]] = []
+        self._column_count = self._row_count = 0
+        self.allowed = problem.allowed if allowed is None else allowed
+        self.x = np.full(self.allowed.shape, -1, dtype=np.int32)
+        self.x[self.allowed] = self.columns(problem.access_cost[self.allowed], 1, integer=True)
+        self._require_allocation(problem)
+
+    def columns(self, cost: ArrayLike, upper: float = np.inf, integer: bool = False) -> Ints:
+        """New variables of at least 0, one for each cost. Returns their columns in that shape."""
+        costs = np.array(cost, dtype=float)
+        self._columns.append((costs.ravel(), upper, integer))
+        first, self._column_count = self._column_count, self._column_count + costs.size
+        return np.arange(first, self._column_count, dtype=np.int32).reshape(costs.shape)
+
+    def require(
+        self, count: int, *terms: Term, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
+    ) -> None:
+        """Add `count` rows, numbered from 0, each holding the sum of its terms within bounds."""
+        for term in terms:
+            rows, columns, values = np.broadcast_arrays(*term)
+            kept = (columns >= 0) & (values != 0)
+            rows = rows[kept].astype(np.int32) + self._row_count
+            self._entries.append((rows, columns[kept].astype(np.int32), values[kept].astype(float)))
+        self._rows.append((np.full(count, lower, float), np.full(count, upper, float)))
+        self._row_count += count
+
+    def set_allocation_cost(self, cost: Floats) -> None:
+        """Replace the access cost of `x[i, k]`."""
+        self._columns[0][0][:] = cost[self.allowed]
+
+    def finish(self) -> Milp:
+        rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
+        row_lower, row_upper = map(np.concatenate, zip(*self._rows, strict=True))
+        costs, uppers, integers = zip(*self._columns, strict=True)
+        counts = [len(cost) for cost in costs]
+        shape = (self._row_count, self._column_count)
+        return Milp(
+            cost=np.concatenate(costs),
+            upper=np.repeat(np.array(uppers, float), counts),
+            integer=np.repeat(integers, counts),
+            matrix=scipy.sparse.csr_array((values, (rows, columns)), shape=shape),
+            row_lower=row_lower,
+            row_upper=row_upper,
+            x=self.x,
+        )
+
+    def _require_allocation(self, problem: HubProblem) -> None:
+        x, size, rules = self.x, problem.size, problem.rules
+        is_open = x.diagonal()
+        # One hub per node. A required hub is allowed no other hub than itself.
+        self.require(size, (np.arange(size)[:, None], x, 1), lower=1, upper=1)
+        # q hubs.
+        self.require(1, (0, is_open, 1), lower=problem.q, upper=problem.q)
+        # Open hubs only.
+        spoke, hub = np.nonzero(self.allowed & ~np.eye(size, dtype=bool))
+        link = np.arange(len(spoke))
+        self.require(len(link), (link, x[spoke, hub], 1), (link, is_open[hub], -1), upper=0)
+        # Loads within capacity, as shares of it so that the rows are well scaled.
+        limited = np.flatnonzero((is_open >= 0) & (rules.capacity < rules.load.sum()))
+        limited = limited[rules.capacity[limited] > 0]
+        row, share = np.arange(len(limited)), rules.load[:, None] / rules.capacity[limited]
+        self.require(len(row), (row, x[:, limited], share), (row, is_open[limited], -1), upper=0)

@@ -1,0 +1,1 @@
+"""Backends for MILP solvers, one a file. Milp -> Outcome."""
