@@ -41,6 +41,7 @@ _ENTRIES = {
     "tr": _Entry("named.turkey", "81 Turkish cities with road distances", "Tan and Kara"),
     "pmed": _Entry("named.pmed", "40 p-median graphs of 100 to 900 nodes", "Beasley, OR-Library"),
     "random": _Entry("named.synthetic", "Seeded points with gravity-like flows", "generated"),
+    "file": _Entry("files.loader", "Your own flows, with positions or distances", "your files"),
 }
 
 
@@ -52,7 +53,8 @@ def load(name: str, **options: object) -> Network:
     module = import_module(f"hubbench.data.{_entry(name).module}")
     loader: Callable[..., Network] = getattr(module, f"load_{name}")
     known = inspect.signature(loader).parameters
-    for key in options:
+    # A loader that takes `**given` checks the names itself.
+    for key in () if "given" in known else options:
         if not known:
             raise InputError(f"the data set {name} takes no options, but got {key!r}")
         if key not in known:

@@ -1,0 +1,161 @@
+"""An edge list of flows or of distances. ANAC's exports are edge lists with rows to choose from."""
+
+import numpy as np
+
+from hubbench.data.description import amount
+from hubbench.data.files.layouts.edge_columns import EdgeColumns, edge_columns
+from hubbench.data.files.layouts.edge_rows import EdgeRows
+from hubbench.data.files.layouts.links import shortest_paths
+from hubbench.data.files.layouts.pairs import Contents, NodeTable, Pairs
+from hubbench.data.files.layouts.row_filter import RowFilter
+from hubbench.data.files.nodes.positions import one_position_each, require_degrees
+from hubbench.data.files.options import FileOptions
+from hubbench.data.files.tables.cells import readings
+from hubbench.data.files.tables.table import Row, Table, padded
+from hubbench.problem.arrays import Floats
+from hubbench.problem.errors import InputError
+
+
+def read_flows(table: Table, options: FileOptions) -> Contents:
+    columns = edge_columns(table, options, of_flows=True)
+    flow = None if options.count_rows else columns.flow(options)
+    distance, certain = columns.distance_beside(flow, options)
+    if distance == flow is not None:
+        raise table.error(f"flows and distances are both column {columns.name(flow)}")
+    coordinates = [] if options.nodes else columns.coordinates()
+    what = "each row is one trip" if flow is None else f"flow {columns.name(flow)}"
+    _note_columns(
+        columns, what + ("" if distance is None else f", distance {columns.name(distance)}")
+    )
+    numeric = [column for column in (flow, distance, *coordinates) if column is not None]
+    rows = EdgeRows(columns, numeric, nameless=options.drop_unplaced)
+    chosen = _read_chosen_rows(rows, columns, flow, options)
+    values = np.ones(len(rows.ends)) if flow is None else _complete(rows, columns, flow)
+    if rows.totals:
+        _note_totals(table, rows.totals, flow, None if chosen else float(values.sum()))
+    flows = _summed(table, rows, values)
+    if columns.is_anac:
+        flows = _between_airports(table, flows)
+    nodes = _positions(table, rows, coordinates) if coordinates else None
+    if distance is None:
+        return Contents(flows, nodes=nodes)
+    lengths = rows.numbers[distance].values()
+    try:
+        distances = _distances(table, rows, lengths)
+    except InputError as conflict:
+        if certain:
+            raise
+        return Contents(flows, None, nodes, distance_gaps=str(conflict))
+    missing = np.isnan(distances.values) & np.isnan(distances.values.T)
+    count = (missing.sum() - missing.trace()) // 2
+    gaps = f"it lacks {count:,} pairs" if count and not certain else None
+    return Contents(flows, distances, nodes, distance_gaps=gaps)
+
+
+def read_distances(table: Table, options: FileOptions) -> Pairs:
+    columns = edge_columns(table, options, of_flows=False)
+    distance = columns.distance(options)
+    _note_columns(columns, f"distance {columns.name(distance)}")
+    rows = EdgeRows(columns, [distance])
+    rows.read()
+    table.note_skipped(rows.totals, "totals")
+    if not rows.names:
+        raise table.error("has no rows of distances")
+    if options.distances_layout != "links":
+        return _distances(table, rows, rows.numbers[distance].values())
+    links, lengths, size = rows.ends, _complete(rows, columns, distance), len(rows.names)
+    given = np.zeros((size, size), dtype=bool)
+    given[tuple(links.T)] = True
+    one_way = ~given[links[:, 1], links[:, 0]]
+    links, lengths = np.vstack([links, links[one_way, ::-1]]), np.append(lengths, lengths[one_way])
+    table.note("distances are shortest paths; a link that is listed one way runs both ways.")
+    return Pairs(table.name, rows.names, shortest_paths(links, lengths, size, size))
+
+
+def _read_chosen_rows(
+    rows: EdgeRows, columns: EdgeColumns, flow: int | None, options: FileOptions
+) -> bool:
+    """Reads the rows, and tells whether some may have been passed over."""
+    chooser = RowFilter(columns, options)
+
+    def carries_something(row: Row) -> bool:
+        # ANAC leaves the cell empty for a flight without passengers.
+        return chooser.keeps(row) and (flow is None or row[1][flow] not in ("", "0"))
+
+    rows.read(carries_something if columns.is_anac else chooser.keeps if chooser.columns else None)
+    chooser.finish()
+    if not rows.names:
+        raise columns.table.error("has no rows with flows")
+    return columns.is_anac or options.year is not None
+
+
+def _note_columns(columns: EdgeColumns, values: str) -> None:
+    origin, destination = map(columns.name, columns.ends)
+    columns.table.note(
+        f"an edge list with the columns: origin {origin}, destination {destination}, {values}."
+    )
+
+
+def _complete(rows: EdgeRows, columns: EdgeColumns, column: int) -> Floats:
+    values = rows.numbers[column].values()
+    # A pair of a node with itself may be empty, as the diagonal of a matrix may.
+    apart = rows.ends[:, 0] != rows.ends[:, 1]
+    for index in np.flatnonzero(np.isnan(values) & apart)[:1]:
+        problem = f"column {columns.name(column)} has no number; write 0 or delete the row"
+        raise columns.table.error(problem, (rows.row_numbers[index], []))
+    return np.nan_to_num(values)
+
+
+def _note_totals(table: Table, totals: list[Row], flow: int | None, total: float | None) -> None:
+    kind = "totals"
+    if len(totals) == 1 and flow is not None and total is not None:
+        stated = [value for value in readings(padded(totals[0][1], flow + 1)[flow]) if value]
+        if stated and not np.isclose(stated, total, rtol=1e-3).any():
+            kind += f", although the other rows add up to {amount(total)}"
+    table.note_skipped(totals, kind)
+
+
+def _summed(table: Table, rows: EdgeRows, values: Floats) -> Pairs:
+    size = len(rows.names)
+    pair = rows.ends[:, 0].astype(np.int64) * size + rows.ends[:, 1]
+    given = np.zeros(size**2, dtype=bool)
+    given[pair] = True
+    pairs = np.count_nonzero(given)
+    if pairs < len(pair):
+        table.note(f"summed repeated pairs: {len(pair):,} rows make {pairs:,} pairs.")
+    flow = np.zeros(size**2)
+    np.add.at(flow, pair, values)
+    return Pairs(table.name, rows.names, flow.reshape(size, size))
+
+
+def _between_airports(table: Table, flows: Pairs) -> Pairs:
+    values = flows.values.copy()
+    if values.trace():
+        table.note(f"left out {amount(values.trace())} on flights that land where they started.")
+    np.fill_diagonal(values, 0)
+    kept = np.flatnonzero(values.any(axis=0) | values.any(axis=1)).tolist()
+    return Pairs(table.name, [flows.names[i] for i in kept], values[np.ix_(kept, kept)])
+
+
+def _distances(table: Table, rows: EdgeRows, values: Floats) -> Pairs:
+    given = np.flatnonzero(~np.isnan(values))
+    pairs = tuple(rows.ends[given].T)
+    distance = np.full((len(rows.names),) * 2, np.nan)
+    distance[pairs] = values[given]
+    for index in given[~np.isclose(distance[pairs], values[given], rtol=1e-9, atol=0)][:1]:
+        i, j = rows.ends[index]
+        raise table.error(
+            f"the distance from {rows.names[i]!r} to {rows.names[j]!r} is {values[index]:g} here "
+            f"and {distance[i, j]:g} in another row",
+            (rows.row_numbers[index], []),
+        )
+    return Pairs(table.name, rows.names, distance)
+
+
+def _positions(table: Table, rows: EdgeRows, coordinates: list[int]) -> NodeTable:
+    degrees = [rows.numbers[column].values(signed=True, small=True) for column in coordinates]
+    points = np.column_stack(degrees).reshape(-1, 2)
+    names = rows.names
+    require_degrees(table, points, lambda i: (rows.row_numbers[i // 2], names[rows.ends.flat[i]]))
+    positions, conflicting = one_position_each(points, rows.ends.ravel(), names)
+    return NodeTable(table.name, names, positions, "sphere", conflicting=conflicting)

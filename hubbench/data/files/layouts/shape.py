@@ -1,0 +1,155 @@
+"""Where a table's data starts, and where a matrix has its labels."""
+
+from dataclasses import dataclass
+
+from hubbench.data.files.tables import words
+from hubbench.data.files.tables.cells import is_number
+from hubbench.data.files.tables.table import Table, filled, is_remark, padded
+
+_MOST_TITLE_ROWS = 40
+_MOST_LABEL_COLUMNS = 3
+
+
+@dataclass(frozen=True)
+class Shape:
+    start: int
+    """The index of the first row of values among the table's rows."""
+    first_column: int
+    header: list[str] | None = None
+    label_column: int | None = None
+
+
+def body_start(table: Table) -> int:
+    """The index of the first row that looks like data rather than a title or a header."""
+    width = table.width()
+    for index, (_, cells) in enumerate(table.head):
+        if _is_data(cells, width, in_words=table.separator == " "):
+            return index
+    raise table.error(
+        "found no rows of numbers; an edge list needs an origin, a destination and a value in "
+        "each row (dataset.separator names what divides the cells)"
+    )
+
+
+def used_columns(table: Table, start: int) -> list[int]:
+    """The columns between the empty margins."""
+    width = table.width(start)
+    rows = [cells[:width] for _, cells in table.head[start:] if not is_remark(cells)]
+    used = [column for cells in rows for column, cell in enumerate(cells) if cell]
+    return list(range(min(used, default=0), max(used, default=0) + 1))
+
+
+def header_above(table: Table, start: int, least: int) -> list[str] | None:
+    """The row before the data, if it has at least that many names and fits the data's width."""
+    if not start:
+        return None
+    cells, width = table.head[start - 1][1], table.width(start)
+    if cells[0] == "#" and table.separator == " ":
+        cells = cells[1:]
+    # A data block of AMPL opens with "param: W C :=", which names only some columns.
+    if len(filled(cells)) < least or any(cells[width:]) or cells[0].startswith("param"):
+        return None
+    return padded(cells, width)[:width]
+
+
+def labelled_shape(table: Table) -> Shape | None:
+    """The shape of a matrix whose header has the same names as one of its first columns."""
+    margin = used_columns(table, len(table.head) // 2)[0]
+    found = None
+    for index in range(min(len(table.head) - 1, _MOST_TITLE_ROWS)):
+        if len(filled(table.head[index][1])) < 2:
+            continue
+        for column in range(margin, margin + _MOST_LABEL_COLUMNS):
+            # The last match wins: under a row of names there may be one of ids.
+            if shape := _match_labels(table, index, column):
+                found = shape
+                break
+    return found
+
+
+def plain_shape(table: Table, *, labelled: bool = False) -> Shape:
+    """The shape of a matrix whose labels, if any, stand out only by being text."""
+    start = body_start(table)
+    cells = table.head[start][1]
+    first = used_columns(table, start)[0]
+    below = [row[first] for _, row in table.head[start + 1 :] if len(row) > first + 1]
+    width = table.width(start)
+    named_rows = 2 * sum(bool(cell) and not is_number(cell) for cell in below) > len(below)
+    header = header_above(table, start, max(2, len(filled(cells)) - 1))
+    # A header of numbers looks like data, but for its corner.
+    corner = padded(cells, width)[first]
+    if header is None and (labelled or (named_rows and not corner)):
+        header, start = padded(cells, width), start + 1
+    if (
+        header
+        and named_rows
+        and header[first]
+        and not header[-1]
+        and len(cells) > len(table.head[start - 1][1])
+    ):
+        header = ["", *header[:-1]]
+    if named_rows or labelled or (header and not header[first]):
+        return Shape(start, first + 1, header, first)
+    return Shape(start, first, header)
+
+
+def _is_data(cells: list[str], width: int, *, in_words: bool) -> bool:
+    """Split `in_words`, a sentence with a number in it may be as wide as the data."""
+    numbers = list(map(is_number, filled(cells)))
+    if not any(numbers) or is_remark(cells):
+        return False
+    if len(numbers) == 1:
+        # A matrix may open with a lone value; any other lone number is a count or a year.
+        return len(cells) == width > 1 and not cells[0].strip("0.,")
+    if len(cells) == width:
+        return not in_words or all(numbers[2:]) or 2 * sum(numbers) >= len(numbers)
+    return 2 * sum(numbers) >= len(numbers) and sum(numbers) > 1
+
+
+def _match_labels(table: Table, index: int, column: int) -> Shape | None:
+    header, width = table.head[index][1], table.width(index + 1)
+    rows = [cells for _, cells in table.head[index + 1 :] if len(cells) == width > column + 1]
+    labels = [words.folded(cells[column]) for cells in rows if cells[column]]
+    if not labels or len(set(labels)) < 0.7 * len(labels):
+        return None
+    # R and aligned text leave the corner out.
+    one_short = len(header) == width - 1 and not column and any(cells[-1] for cells in rows)
+    if one_short and (words.folded(header[0]) in labels or table.separator == " "):
+        header = ["", *header]
+    header = padded(header, width)
+    if is_number(header[column]) or words.folded(header[column]) in labels:
+        return None
+    names = {words.folded(cell) for cell in header[column + 1 :] if cell}
+    shared = len(names.intersection(labels))
+    if shared < 2 or 2 * shared <= min(len(names), len(labels)):
+        return None
+    # Under numbered labels, an empty first cell may as well be a bare matrix's diagonal.
+    if not header[column] and _is_empty_diagonal(rows, column):
+        return None
+    first = column + 1
+    while first < width and _describes_rows(
+        header[first], [cells[first] for cells in rows], labels
+    ):
+        first += 1
+    values = [cell for cells in rows[:10] for cell in cells[first : first + 10] if cell]
+    if 2 * sum(map(is_number, values)) <= len(values):
+        return None
+    return Shape(index + 1, first, header, column)
+
+
+def _is_empty_diagonal(rows: list[list[str]], column: int) -> bool:
+    """A symmetric bare matrix repeats its first row as its first column, just as labels do."""
+    labels = [cells[column] for cells in rows]
+    if not all(map(is_number, labels)):
+        return False
+    diagonal = [cells[column + 1 + i :][:1] for i, cells in enumerate(rows)]
+    counting = all(map(str.isdecimal, labels)) and labels == sorted(set(labels), key=float)
+    return not counting and not any(any(cell) for cell in diagonal)
+
+
+def _describes_rows(name: str, cells: list[str], labels: list[str]) -> bool:
+    """Whether a column holds a second kind of label, such as a name beside an id."""
+    if words.folded(name) in labels:
+        return False
+    about_nodes = words.columns_about([name], words.ID | words.CODE | words.NAME, words.PLACE)
+    return bool(about_nodes) or (any(cells) and not any(map(is_number, cells)))

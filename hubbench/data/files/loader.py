@@ -1,0 +1,53 @@
+"""`dataset=file`: a network from the user's flows, with a node table or distances."""
+
+from dataclasses import replace
+
+from hubbench.data.files.layouts.detection import read_distances, read_flows
+from hubbench.data.files.layouts.pairs import Contents
+from hubbench.data.files.nodes.assembly import assemble
+from hubbench.data.files.nodes.node_table import read_node_table
+from hubbench.data.files.options import FileOptions, checked_options
+from hubbench.data.files.tables.opening import Opener
+from hubbench.problem.errors import InputError
+from hubbench.problem.network import Network
+
+_NODE_TABLE_ROLES = ("node", "label", "country", "latitude", "longitude", "x", "y")
+
+
+def load_file(**given: object) -> Network:
+    options = checked_options(given)
+    notes: list[str] = []
+    opener = Opener(options, notes)
+    try:
+        contents = read_flows(opener.flows(), options)
+        contents = _with_distances(contents, opener, options)
+        contents = _with_node_table(contents, opener, options)
+    except OSError as error:
+        path = error.filename or options.flows
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    opener.note_unread_sheets()
+    chosen = {"collect": options.collect, "distribute": options.distribute}
+    factors = contents.factors | {key: value for key, value in chosen.items() if value is not None}
+    return assemble(replace(contents, factors=factors), options, notes)
+
+
+def _with_distances(contents: Contents, opener: Opener, options: FileOptions) -> Contents:
+    path, sheet = options.distances, options.distances_sheet
+    settled = contents.distances and not contents.distance_gaps and not (path or sheet)
+    if not settled and (table := opener.beside_flows("distances", path, sheet)):
+        return replace(contents, distances=read_distances(table, options), distance_gaps=None)
+    if options.distances_layout != "auto":
+        raise InputError("dataset.distances_layout needs dataset.distances")
+    if options.distance_column and not contents.distances:
+        raise InputError("dataset.distance_column needs an edge list of flows or of distances")
+    return contents
+
+
+def _with_node_table(contents: Contents, opener: Opener, options: FileOptions) -> Contents:
+    if table := opener.beside_flows("nodes", options.nodes, options.nodes_sheet):
+        nodes = read_node_table(table, options, contents.flows)
+        return replace(contents, nodes=nodes)
+    for role in _NODE_TABLE_ROLES:
+        if getattr(options, f"{role}_column"):
+            raise InputError(f"dataset.{role}_column needs a node table: give dataset.nodes")
+    return contents

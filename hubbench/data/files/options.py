@@ -1,0 +1,121 @@
+"""The options of `dataset=file`, checked before any file is opened."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from hubbench.problem.errors import (
+    InputError,
+    require_flag,
+    require_number,
+    require_whole,
+    unknown,
+)
+
+_MATRICES = ("matrix", "labelled_matrix", "bare_matrix")
+_CHOICES = {
+    "layout": ("auto", "edges", *_MATRICES, "stacked", "ap", "tntp"),
+    "distances_layout": ("auto", "edges", *_MATRICES, "links", "tntp"),
+    "scope": ("domestic", "international", "all"),
+    "service": ("scheduled", "charter", "all"),
+}
+_SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "pipe": "|"}
+_DECIMALS = {"point": ".", "comma": ","}
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """None leaves a choice to the file. A column is a name, or a number that counts from 1."""
+
+    flows: Path
+    nodes: Path | None = None
+    distances: Path | None = None
+    flows_sheet: str | None = None
+    nodes_sheet: str | None = None
+    distances_sheet: str | None = None
+    layout: str = "auto"
+    distances_layout: str = "auto"
+    origin_column: str | None = None
+    destination_column: str | None = None
+    flow_column: str | None = None
+    distance_column: str | None = None
+    node_column: str | None = None
+    label_column: str | None = None
+    country_column: str | None = None
+    latitude_column: str | None = None
+    longitude_column: str | None = None
+    x_column: str | None = None
+    y_column: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    year: str | None = None
+    scope: str | None = None
+    service: str | None = None
+    count_rows: bool = False
+    drop_unplaced: bool = False
+    drop_idle: bool | None = None
+    collect: float | None = None
+    distribute: float | None = None
+
+
+def checked_options(given: Mapping[str, object]) -> FileOptions:
+    known = [field.name for field in fields(FileOptions)]
+    for key in given:
+        if key not in known:
+            raise unknown("file option", key, known)
+    if given.get("flows") is None:
+        raise InputError("dataset=file needs dataset.flows=PATH, the file that holds the flows")
+    values = {key: _checked(key, value) for key, value in given.items() if value is not None}
+    if values.get("count_rows") and "flow_column" in values:
+        raise InputError("give dataset.flow_column or dataset.count_rows=true, not both")
+    return FileOptions(**values)
+
+
+def _checked(name: str, value: object) -> Any:
+    key = f"dataset.{name}"
+    if name in ("flows", "nodes", "distances"):
+        path = os.fsdecode(value) if isinstance(value, os.PathLike) else _text(key, value)
+        return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on "~$a.xlsx")
+    if name in ("count_rows", "drop_unplaced", "drop_idle"):
+        return require_flag(key, value)
+    if name in ("collect", "distribute"):
+        return require_number(key, value)
+    if name == "year":
+        return _year(value)
+    text = _text(key, value)
+    if name in _CHOICES and text not in _CHOICES[name]:
+        raise unknown(key, value, _CHOICES[name])
+    if name == "encoding":
+        _require_encoding(text)
+    if marks := {"separator": _SEPARATORS, "decimal": _DECIMALS}.get(name):
+        if text not in marks and text not in marks.values():
+            raise unknown(key, value, marks)
+        return marks.get(text, text)
+    return text
+
+
+def _text(key: str, value: object) -> str:
+    # A shell turns the name 2021 into a number.
+    if isinstance(value, str | Real) and not isinstance(value, bool) and value != "":
+        return str(value)
+    raise InputError(f"{key}={value!r} must be a single name; put quotes around one with commas")
+
+
+def _year(value: object) -> str:
+    if isinstance(value, str):
+        if value == "all" or (len(value) == 4 and value.isdecimal()):
+            return value
+        raise InputError(f"dataset.year={value!r} must be a year, or all")
+    return str(require_whole("dataset.year", value, 1, 9999))
+
+
+def _require_encoding(name: str) -> None:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        usual = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac-roman", "shift-jis")
+        raise unknown("dataset.encoding", name, usual) from None

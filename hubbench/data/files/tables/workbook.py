@@ -1,0 +1,125 @@
+"""The sheets of an xlsx, xls or ods workbook."""
+
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from xml.etree import ElementTree
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from hubbench.data.files.tables.cells import as_cell
+from hubbench.data.files.tables.table import Row, Table, filled
+from hubbench.data.files.tables.words import folded
+from hubbench.data.size_limits import MOST_SHEET_CELLS, MOST_WORKBOOK_BYTES
+from hubbench.problem.errors import InputError, unknown
+
+_EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
+_ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>.*?<v>([^<]*)', re.DOTALL)
+_UNCOMPUTED_CELL = re.compile(
+    rb'<c r="([A-Z]+)(\d+)"(?![^>]* t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
+
+
+class Workbook:
+    def __init__(self, path: Path, decimal: str | None, notes: list[str]) -> None:
+        self.path, self._decimal, self._notes = path, decimal, notes
+        self._tables: dict[str, Table] = {}
+        with self._reading():
+            self._parts = _inspect_archive(path) if zipfile.is_zipfile(path) else {}
+            with path.open("rb") as file:
+                self._book = CalamineWorkbook.from_filelike(file)
+        sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        self._names = [sheet.name for sheet in sheets]
+        self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+
+    def sheet_named(self, key: str, wanted: str) -> str:
+        alike = [name for name in self._names if folded(name) == folded(wanted)]
+        if not alike:
+            raise InputError(f"{self.path}: {unknown(f'dataset.{key}', wanted, self._names)}")
+        return wanted if wanted in alike else alike[0]
+
+    def holds_table(self, sheet: str) -> bool:
+        """False for an empty sheet, a page of remarks or a single column."""
+        return any(len(filled(cells)) > 1 for _, cells in self.table(sheet).rows())
+
+    def table(self, sheet: str) -> Table:
+        if sheet not in self._tables:
+            name = f"{self.path}, sheet {sheet!r}"
+            with self._reading():
+                faults = self._faulty_cells(name, sheet)
+                content = self._book.get_sheet_by_name(sheet)
+
+            def rows() -> Iterator[Row]:
+                if content.start is None:
+                    return
+                margin = [""] * content.start[1]
+                for number, values in enumerate(content.iter_rows(), 1):
+                    cells = margin + list(map(as_cell, values))
+                    for column, text in faults.get(number, ()):
+                        cells += [""] * (column + 1 - len(cells))
+                        cells[column] = text
+                    if any(cells):
+                        yield number, cells
+
+            self._tables[sheet] = Table(name, rows, self._notes, decimal=self._decimal)
+        return self._tables[sheet]
+
+    def _faulty_cells(self, name: str, sheet: str) -> dict[int, list[tuple[int, str]]]:
+        """Errors such as #N/A and formulas without a result, which calamine shows as empty."""
+        if sheet not in self._parts:
+            return {}
+        with zipfile.ZipFile(self.path) as archive:
+            xml = archive.read(self._parts[sheet])
+        extent = _EXTENT.search(xml, 0, 10_000)
+        if extent and _column_number(extent[1]) * int(extent[2]) > MOST_SHEET_CELLS:
+            raise InputError(
+                f"{name} reaches to cell {(extent[1] + extent[2]).decode()}, past the limit of "
+                f"{MOST_SHEET_CELLS:,} cells; delete the unused rows and columns, or save it as CSV"
+            )
+        found = _ERROR_CELL.findall(xml) if b' t="e"' in xml else []
+        if b"<f" in xml:
+            found += [
+                (*place, b"=formula never computed") for place in _UNCOMPUTED_CELL.findall(xml)
+            ]
+        faults: dict[int, list[tuple[int, str]]] = {}
+        for letters, row, text in found:
+            faults.setdefault(int(row), []).append((_column_number(letters) - 1, text.decode()))
+        return faults
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        damage = (CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError)
+        try:
+            yield
+        except (*damage, KeyError, EOFError, RuntimeError, UnicodeError) as error:
+            raise InputError(
+                f"{self.path} is not a readable workbook ({error}); if it is an archive, unpack it"
+            ) from None
+
+
+def _inspect_archive(path: Path) -> dict[str, str]:
+    """Refuses an oversized workbook; for xlsx, gives each sheet's place in the archive."""
+    with zipfile.ZipFile(path) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MOST_WORKBOOK_BYTES:
+            raise InputError(
+                f"{path} unpacks to over {MOST_WORKBOOK_BYTES // 10**6} MB, the limit for a "
+                "workbook; save the table as CSV or Parquet"
+            )
+        if "xl/workbook.xml" not in archive.namelist():
+            return {}
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
+    return {
+        sheet.attrib["name"]: "xl/" + targets[value].removeprefix("/").removeprefix("xl/")
+        for sheet in book.iterfind(".//{*}sheet")
+        for key, value in sheet.items()
+        if key.endswith("}id")
+    }
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
