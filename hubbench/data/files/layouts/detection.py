@@ -71,7 +71,7 @@ def _layout_of(table: Table, options: FileOptions, key: str) -> str:
         return "edges"
     shape = plain_shape(table)
     if shape.label_column is not None:
-        repeats = len(set(first)) < len(first) or set(first) & set(second)
+        repeats = len(set(first)) < len(first) or not all(map(is_number, set(first) & set(second)))
         return "edges" if len(columns) <= 4 and repeats else "matrix"
     if len(columns) > 4:
         return "stacked" if literature.is_stacked(table, start, len(columns)) else "matrix"

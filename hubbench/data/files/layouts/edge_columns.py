@@ -10,6 +10,7 @@ from hubbench.data.files.tables.table import (
     Table,
     column_choices,
     column_name,
+    filled,
     find_columns,
     padded,
 )
@@ -85,10 +86,11 @@ class EdgeColumns:
         if options.distance_column:
             return self.chosen("distance_column", options.distance_column)
         others = self._others()
+        flows = words.columns_about(self.header, words.FLOW - {"value", "valor", "weight", "w"})
         for named in (
             words.columns_about(self.header, words.DISTANCE),
             words.columns_about(self.header, words.COST),
-            [column for column in others if self._is_numeric(column)],
+            [c for c in others if self._is_numeric(c) and c not in flows],
         ):
             if len(found := [column for column in named if column in others]) == 1:
                 return found[0]
@@ -160,6 +162,9 @@ def edge_columns(table: Table, options: FileOptions, *, of_flows: bool) -> EdgeC
     else:
         start = _start_by_place(table, options)
         header = header_above(table, start, 2) or []
+        # A row that names a node is damaged data, which is reported once the nodes are known.
+        if any(set(filled(header[:2])) & set(cells[:2]) for _, cells in table.head[start:]):
+            header = []
     if start == len(table.head):
         raise table.error("has a header but no rows")
     width = table.width(start)
@@ -228,17 +233,16 @@ def _ends(columns: EdgeColumns, options: FileOptions, of_flows: bool) -> tuple[i
     used = used_columns(table, columns.start)
     if len(used) > 3 and _is_index(columns, used[0]):
         used = used[1:]
-    # Only a short list, none of whose words say otherwise, is read by position.
-    plain = len(used) in (3, 4) and all(found in ([], [used[i]]) for i, found in enumerate(named))
+    plain = _reads_by_position(header, used)
     ends = []
     for i, key in enumerate(("origin_column", "destination_column")):
         wanted = getattr(options, key)
         # The options describe the flows; a list of distances may have other names.
         if wanted and (of_flows or find_columns(header, wanted)):
             ends.append(table.column(header, key, wanted))
-        elif len(named[i]) == 1 and (columns.recognised or plain):
+        elif len(named[i]) == 1 and columns.recognised:
             ends.append(named[i][0])
-        elif plain and not named[i]:
+        elif plain and not columns.recognised:
             ends.append(used[i])
         else:
             raise table.error(
@@ -248,6 +252,19 @@ def _ends(columns: EdgeColumns, options: FileOptions, of_flows: bool) -> tuple[i
     if ends[0] == ends[1]:
         raise table.error(f"origin and destination are both column {columns.name(ends[0])}")
     return ends[0], ends[1]
+
+
+def _reads_by_position(header: list[str], used: list[int]) -> bool:
+    """Whether a list is so short that its first columns must be the nodes, and no word objects."""
+    if len(used) not in (3, 4):
+        return False
+    first, second, *rest = (words.words_of(header[column]) for column in used)
+    amounts = words.FLOW | words.DISTANCE | words.YEAR
+    if first & (words.DESTINATION | amounts) or second & (words.ORIGIN | amounts):
+        return False
+    if any(name & (words.ORIGIN | words.DESTINATION) - {"d"} for name in rest):
+        return False
+    return len(used) == 3 or not any(header) or any(name & words.DISTANCE for name in rest)
 
 
 def _is_index(columns: EdgeColumns, column: int) -> bool:

@@ -10,8 +10,8 @@ from hubbench.data.files.layouts.pairs import Contents, NodeTable, Pairs
 from hubbench.data.files.layouts.row_filter import RowFilter
 from hubbench.data.files.nodes.positions import one_position_each, require_degrees
 from hubbench.data.files.options import FileOptions
-from hubbench.data.files.tables.cells import readings
-from hubbench.data.files.tables.table import Row, Table, padded
+from hubbench.data.files.tables.cells import is_number, readings
+from hubbench.data.files.tables.table import Row, Table, filled, padded
 from hubbench.problem.arrays import Floats
 from hubbench.problem.errors import InputError
 
@@ -46,6 +46,11 @@ def read_flows(table: Table, options: FileOptions) -> Contents:
         if certain:
             raise
         return Contents(flows, None, nodes, distance_gaps=str(conflict))
+    if not options.distance_column and certain and np.nan_to_num(distances.values.diagonal()).any():
+        raise table.error(
+            f"column {columns.name(distance)} is not 0 from a node to itself, as distances are; "
+            "set dataset.flow_column and dataset.distance_column"
+        )
     missing = np.isnan(distances.values) & np.isnan(distances.values.T)
     count = (missing.sum() - missing.trace()) // 2
     gaps = f"it lacks {count:,} pairs" if count and not certain else None
@@ -107,12 +112,19 @@ def _complete(rows: EdgeRows, columns: EdgeColumns, column: int) -> Floats:
 
 
 def _note_totals(table: Table, totals: list[Row], flow: int | None, total: float | None) -> None:
-    kind = "totals"
-    if len(totals) == 1 and flow is not None and total is not None:
-        stated = [value for value in readings(padded(totals[0][1], flow + 1)[flow]) if value]
-        if stated and not np.isclose(stated, total, rtol=1e-3).any():
-            kind += f", although the other rows add up to {amount(total)}"
-    table.note_skipped(totals, kind)
+    """`total` is that of the other rows, where all of them were read."""
+
+    def agrees(cells: list[str]) -> bool:
+        stated = [value for value in readings(padded(cells, (flow or 0) + 1)[flow or 0]) if value]
+        return total is not None and bool(np.isclose(stated, total, rtol=1e-3).any())
+
+    for row in totals:
+        if all(map(is_number, filled(row[1]))) and not agrees(row[1]):
+            raise table.error("has no nodes, and is not the total of the other rows", row)
+    if len(totals) > 1 or flow is None or total is None or agrees(totals[0][1]):
+        table.note_skipped(totals, "totals")
+    else:
+        table.note_skipped(totals, f"totals, although the other rows add up to {amount(total)}")
 
 
 def _summed(table: Table, rows: EdgeRows, values: Floats) -> Pairs:

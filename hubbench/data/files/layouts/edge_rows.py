@@ -7,6 +7,7 @@ import numpy as np
 
 from hubbench.data.files.layouts.edge_columns import EdgeColumns
 from hubbench.data.files.tables import words
+from hubbench.data.files.tables.cells import is_number
 from hubbench.data.files.tables.numbers import Numbers
 from hubbench.data.files.tables.table import Row, filled, is_remark, padded
 from hubbench.data.size_limits import require_few_nodes
@@ -82,13 +83,13 @@ class EdgeRows:
         return node
 
     def _is_total(self, cells: list[str]) -> bool:
-        """A row such as "Total", or a pivot table's "Recife Total" with no destination."""
+        """ "Total", a pivot table's "Recife Total" with no destination, or a lone sum."""
         ends = [cells[end] for end in self._columns.ends]
         if any(map(words.is_total, ends)):
             return True
-        return not all(ends) and any(
-            cell and words.may_be_total(cell) for cell in filled(cells)[:1]
-        )
+        first, *rest = filled(cells)
+        unlabelled = not any(ends) and not rest and is_number(first)
+        return unlabelled or (not all(ends) and words.may_be_total(first))
 
     def _repeats_header(self, cells: list[str]) -> bool:
         header = self._columns.header
@@ -107,7 +108,11 @@ class EdgeRows:
             cells = padded(row[1], len(columns.header))
             is_title = (len(filled(cells)) == 1 and any(columns.header)) or is_remark(cells)
             is_prose = len(cells) > len(columns.header) + 2
-            if is_title or is_prose or not any(cells[end] in self._index_of_cell for end in columns.ends):
+            if (
+                is_title
+                or is_prose
+                or not any(cells[end] in self._index_of_cell for end in columns.ends)
+            ):
                 continue
             if len(filled(cells)) > 1 or not cells[0].isdecimal():
                 shown = " | ".join(row[1])[:60]

@@ -37,9 +37,8 @@ class _Stream:
         for end in range(offset + width, offset + height * width + 1, width):
             if end > len(self.values):
                 count = len(self.values) - offset
-                raise self.table.error(
-                    f"ends in row {self.rows[-1]}, after {count} of the {height * width} {what}"
-                )
+                problem = f"the numbers end here, after {count} of the {height * width} {what}"
+                raise self._error(len(self.values) - 1, problem)
             if end not in line_starts:
                 line = bisect_right(self.starts, end - width) - 1
                 count = self.starts[line + 1] - self.starts[line]

@@ -51,6 +51,11 @@ def read_matrix(table: Table, layout: str, key: str) -> Pairs:
     else:
         shape = labelled_shape(table) or plain_shape(table, labelled=layout == "labelled_matrix")
     table.note_skipped(table.head[: shape.start - (shape.header is not None)], "a title")
+    cells = (
+        table.head[shape.start][1][: shape.first_column] if shape.start < len(table.head) else []
+    )
+    if spare := [i + 1 for i, cell in enumerate(cells) if cell and i != shape.label_column]:
+        table.note(f"left out column {listed(spare)}, which stands before the values.")
     grid = _read_grid(table, shape)
     if layout != "bare_matrix":
         grid = _with_numbers_as_labels(table, grid, key)
@@ -115,7 +120,9 @@ def _with_numbers_as_labels(table: Table, grid: _Grid, key: str) -> _Grid:
     if grid.rows is None and grid.columns is None and height == width > 2:
         top, side = values[0, 1:], values[1:, 0]
         rising = (np.diff(top) > 0).all() and (top % 1 == 0).all()
-        if np.array_equal(top, side) and (_counts_up(top) or (rising and height > 5)):
+        # Values that rise by chance are usual in a small matrix, though an empty corner is not.
+        suspect = _counts_up(top) or (rising and height > (3 if np.isnan(values[0, 0]) else 5))
+        if suspect and np.array_equal(top, side):
             raise table.error(
                 "the first row and column may be labels or values; "
                 f"set dataset.{key}=labelled_matrix or dataset.{key}=bare_matrix"

@@ -80,14 +80,8 @@ def plain_shape(table: Table, *, labelled: bool = False) -> Shape:
     corner = padded(cells, width)[first]
     if header is None and (labelled or (named_rows and not corner)):
         header, start = padded(cells, width), start + 1
-    if (
-        header
-        and named_rows
-        and header[first]
-        and not header[-1]
-        and len(cells) > len(table.head[start - 1][1])
-    ):
-        header = ["", *header[:-1]]
+    elif header and named_rows and header[first] and len(table.head[start - 1][1]) < width:
+        header = ["", *header[:-1]] if any(row[-1] for _, row in table.head[start:]) else header
     if named_rows or labelled or (header and not header[first]):
         return Shape(start, first + 1, header, first)
     return Shape(start, first, header)
@@ -142,9 +136,16 @@ def _is_empty_diagonal(rows: list[list[str]], column: int) -> bool:
     labels = [cells[column] for cells in rows]
     if not all(map(is_number, labels)):
         return False
-    diagonal = [cells[column + 1 + i :][:1] for i, cells in enumerate(rows)]
-    counting = all(map(str.isdecimal, labels)) and labels == sorted(set(labels), key=float)
-    return not counting and not any(any(cell) for cell in diagonal)
+    block = [cells[column + 1 :] for cells in rows[:10]]
+    size = min(len(block), len(block[0]))
+    if any(
+        block[i][j] != (block[j][i] if i != j else "") for i in range(size) for j in range(size)
+    ):
+        return False
+    numbers = sorted(int(label[:15]) for label in labels if label.isdecimal())
+    if len(numbers) < len(labels) or numbers != list(range(numbers[0], numbers[0] + len(labels))):
+        return True
+    return len(numbers) < 3 and numbers[0] > 1
 
 
 def _describes_rows(name: str, cells: list[str], labels: list[str]) -> bool:
@@ -152,4 +153,6 @@ def _describes_rows(name: str, cells: list[str], labels: list[str]) -> bool:
     if words.folded(name) in labels:
         return False
     about_nodes = words.columns_about([name], words.ID | words.CODE | words.NAME, words.PLACE)
-    return bool(about_nodes) or (any(cells) and not any(map(is_number, cells)))
+    if about_nodes and len(set(cells)) == len(cells):
+        return True
+    return any(len(cell) > 1 for cell in cells) and not any(map(is_number, cells))

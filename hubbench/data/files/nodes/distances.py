@@ -38,7 +38,7 @@ def complete_distances(given: Pairs, nodes: Sequence[str], notes: list[str]) -> 
         )
     zero = (distance == 0) & ~np.eye(len(nodes), dtype=bool)
     # Where most distances are 0, the file means "no link" by it.
-    if zero.sum() > zero.size / 2:
+    if 2 * zero.sum() > zero.size - len(nodes):
         raise InputError(f"{given.source}: most distances are 0, as for {_some_pairs(zero, nodes)}")
     if zero.any():
         notes.append(f"{given.source}: the distance is 0 for {_some_pairs(zero, nodes)}.")

@@ -1,7 +1,5 @@
 """Which column of a node table holds what."""
 
-import numpy as np
-
 from hubbench.data.files.layouts.pairs import Pairs
 from hubbench.data.files.nodes.node_rows import NodeRows
 from hubbench.data.files.options import FileOptions
@@ -76,10 +74,9 @@ def _unnamed_coordinates(rows: NodeRows) -> dict[str, int]:
     numeric = list(filter(rows.is_numeric, used))
     if len(numeric) < 2:
         return {}
-    if len(used) <= 3 and numeric[-2:] == used[-2:]:
-        largest = max(np.nanmax(abs(rows.numbers(column, small=True))) for column in used[-2:])
-        if largest > 360:
-            return dict(zip("xy", used[-2:], strict=True))
+    last_two = len(used) <= 3 and numeric[-2:] == used[-2:]
+    if last_two and (abs(rows.numbers(used[-2:], small=True)) > 360).any():
+        return dict(zip("xy", used[-2:], strict=True))
     raise rows.unclear(
         "whether the numbers are degrees or points in a plane",
         "dataset.latitude_column and longitude_column, or dataset.x_column and y_column",

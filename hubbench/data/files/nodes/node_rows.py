@@ -33,14 +33,18 @@ class NodeRows:
     def name(self, column: int) -> str:
         return column_name(self.header, column)
 
-    def numbers(self, column: int, *, small: bool = False) -> Floats:
+    def numbers(self, columns: list[int], *, small: bool = False) -> Floats:
+        """One row of values a node; the columns share their decimal mark."""
+
         def place(index: int) -> str:
-            return f"row {self.rows[index][0]}, column {self.name(column)}"
+            row, column = divmod(index, len(columns))
+            return f"row {self.rows[row][0]}, column {self.name(columns[column])}"
 
         numbers = Numbers(self.table, place)
-        for cell in self.cells(column):
-            numbers.add(cell)
-        return numbers.values(signed=True, small=small)
+        for _, cells in self.rows:
+            for column in columns:
+                numbers.add(cells[column])
+        return numbers.values(signed=True, small=small).reshape(-1, len(columns))
 
     def is_numeric(self, column: int) -> bool:
         cells = filled(self.cells(column))

@@ -54,7 +54,7 @@ def _with_positions(
     nodes: NodeTable, rows: NodeRows, axes: list[int], node_of_row: Ints
 ) -> NodeTable:
     sphere = nodes.geometry == "sphere"
-    points = np.column_stack([rows.numbers(column, small=sphere) for column in axes])
+    points = rows.numbers(axes, small=sphere)
     if sphere:
         require_degrees(
             rows.table, points, lambda i: (rows.rows[i][0], nodes.names[node_of_row[i]])
@@ -78,7 +78,7 @@ def _further_columns(rows: NodeRows, taken: set[int | None]) -> dict[str, Floats
             rows.table.note(f"left out column {column + 1}, since two are named {name!r}.")
             continue
         try:
-            columns[name] = rows.numbers(column)
+            columns[name] = rows.numbers([column])[:, 0]
         except InputError as fault:
             rows.table.notes.append(f"{fault}; so that column is left out.")
     return columns

@@ -45,9 +45,10 @@ PLACE = _set(
 )
 NODE = CODE | ID | NAME | PLACE
 _MEASURE = _set(
-    "of de del do da in em en n num number numero total annual anual daily paid pagos matrix "
+    "of de del do da in em en n no nr num number numero total annual anual daily paid pagos matrix "
     "km kms mi miles m kg t deg degrees dd decimal coord coordinate coordenada pos wgs84 iso"
 )
+_LIKE_TOTAL = _set("totals sum soma suma all todos somatorio row col column")
 # Words that name an end of a trip only beside their partner, being common otherwise.
 PAIRED_ENDS = (
     ("de", "para"),
@@ -104,4 +105,4 @@ def is_total(name: str) -> bool:
 def may_be_total(name: str) -> bool:
     """Also true of words that are places too, such as Soma: their numbers must then add up."""
     words = words_of(name)
-    return not name or bool(words & _set("total totals sum soma suma all todos somatorio"))
+    return not name or "total" in words or (bool(words) and words <= _LIKE_TOTAL)

@@ -1,0 +1,25 @@
+"""No test here may download, or see the user's own cache."""
+
+import pytest
+
+from hubbench.data import load
+
+
+@pytest.fixture(autouse=True)
+def _no_downloads(monkeypatch, tmp_path):
+    monkeypatch.setenv("HUBBENCH_OFFLINE", "1")
+    monkeypatch.setattr("platformdirs.user_cache_path", lambda name: tmp_path / "cache" / name)
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Loads a network from the contents of its files, given as text or bytes."""
+
+    def read(flows, nodes=None, distances=None, **options):
+        for role, content in (("flows", flows), ("nodes", nodes), ("distances", distances)):
+            if content is not None:
+                options[role] = tmp_path / f"{role}.csv"
+                options[role].write_bytes(content.encode() if isinstance(content, str) else content)
+        return load("file", **options)
+
+    return read
