@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections.abc import Callable
 
 from hubbench.problem.arrays import Ints
 
@@ -12,7 +13,7 @@ TracePoint = tuple[float, float | None, float | None]
 class Progress:
     """Methods report here as they go, so that a stopped run keeps what it had found."""
 
-    def __init__(self, verbose: bool = False) -> None:
+    def __init__(self, verbose: bool = False, watcher: Callable[[], None] | None = None) -> None:
         self.verbose = verbose
         """Whether a method should print its log."""
         self.allocation: Ints | None = None
@@ -22,6 +23,7 @@ class Progress:
         """(seconds, incumbent, bound) at each change."""
         self._began = time.perf_counter()
         self._lock = threading.Lock()
+        self._watcher, self._watched = watcher, 0.0
 
     def found(self, objective: float, allocation: Ints | None) -> None:
         """A solution; it is kept if it is the best so far."""
@@ -38,7 +40,15 @@ class Progress:
                 self._note()
 
     def seconds(self) -> float:
-        return time.perf_counter() - self._began
+        """Since the solve began, less what the watcher took."""
+        return time.perf_counter() - self._began - self._watched
+
+    def tell_watcher(self) -> None:
+        """Unless it has already taken more than its small share of the time."""
+        if self._watcher and self._watched < 0.01 + 0.02 * self.seconds():
+            began = time.perf_counter()
+            self._watcher()
+            self._watched += time.perf_counter() - began
 
     def _note(self) -> None:
         now = self.seconds()
@@ -48,3 +58,4 @@ class Progress:
             self.trace[-1] = (now, self.objective, self.bound)
         else:
             self.trace.append((now, self.objective, self.bound))
+        self.tell_watcher()

@@ -58,4 +58,6 @@ def check_options(options: Any, reserved: Mapping[str, str]) -> None:
         raise InputError(f"solver.options={options!r} must be a mapping, such as {{presolve: off}}")
     for option, key in reserved.items():
         if option in options:
-            raise InputError(f"set {key}=..., which every solver obeys, not solver.options.{option}")
+            raise InputError(
+                f"set {key}=..., which every solver obeys, not solver.options.{option}"
+            )

@@ -14,7 +14,12 @@ from hubbench.problem.limits import Limits
 from hubbench.problem.solution import Status
 from hubbench.solvers.backend import Outcome, Reporter, check_options
 
-_RESERVED = {"max_seconds": "time_limit", "max_mip_gap": "gap", "threads": "threads", "seed": "seed"}
+_RESERVED = {
+    "max_seconds": "time_limit",
+    "max_mip_gap": "gap",
+    "threads": "threads",
+    "seed": "seed",
+}
 _OPTIONS = {
     "clique": int,
     "cut_passes": int,

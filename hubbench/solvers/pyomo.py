@@ -142,10 +142,11 @@ class Pyomo:
         )
         seconds, began = limits.seconds_left(), time.perf_counter()
         deadline = {"timelimit": max(1, math.ceil(seconds))} if math.isfinite(seconds) else {}
-        results = solver.solve(model, tee=verbose, options=options, load_solutions=False, **deadline)
-        seconds = getattr(results.solver, "time", None)
-        if not isinstance(seconds, float):
-            seconds = time.perf_counter() - began
+        results = solver.solve(
+            model, tee=verbose, options=options, load_solutions=False, **deadline
+        )
+        own = getattr(results.solver, "time", None)
+        seconds = own if isinstance(own, float) else time.perf_counter() - began
         word, objective = results.solver.termination_condition.name, None
         if len(results.solution) and word in ("optimal", "feasible", "maxTimeLimit"):
             model.solutions.load_from(results, ignore_missing_vars=False)
@@ -193,7 +194,9 @@ def _pyomo_model(milp: Milp) -> Any:
     model.rows = pyo.ConstraintList()
     for indices, values, lower, upper in milp.rows():
         if indices:
-            body = LinearExpression(linear_coefs=values, linear_vars=[variables[c] for c in indices])
+            body = LinearExpression(
+                linear_coefs=values, linear_vars=[variables[c] for c in indices]
+            )
             model.rows.add(body == lower if lower == upper else (lower, body, upper))
         elif not lower <= 0 <= upper:
             return None

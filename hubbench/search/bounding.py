@@ -1,0 +1,126 @@
+"""The work on one subproblem: raise its bound, shrink it, then drop, solve or split it."""
+
+import numpy as np
+
+from hubbench.problem.limits import Limits
+from hubbench.search import branching, leaves
+from hubbench.search.embedding import embed
+from hubbench.search.incumbent import Incumbent
+from hubbench.search.instance import Instance
+from hubbench.search.kernels import fixing
+from hubbench.search.potentials import Potentials
+from hubbench.search.projection import Directions, NoTransfers
+from hubbench.search.subproblem import Subproblem, TransferBound
+from hubbench.search.tune import T
+from hubbench.solvers.backend import Backend
+
+_NEAR_TIE = 1e-4
+_MOST_NEAR_TIES = 8
+_MOST_LEAF_COLUMNS = 50_000
+_MOST_POTENTIALS = 12_000_000
+
+
+class Bounding:
+    def __init__(
+        self, instance: Instance, incumbent: Incumbent, backend: Backend, limits: Limits
+    ) -> None:
+        self._instance, self._incumbent = instance, incumbent
+        self._backend, self._limits = backend, limits
+        self._loss = 0.0
+        self.leaves = self.rounds = 0
+
+    def root(self) -> Subproblem:
+        instance, allocation = self._instance, self._incumbent.allocation
+        transfers: TransferBound = NoTransfers()
+        if len(instance.weight):
+            embedding = embed(instance, allocation)
+            transfers, self._loss = Directions.start(instance, embedding, allocation), embedding.loss
+        root = Subproblem.root(instance, allocation, transfers)
+        root.settle()
+        return root
+
+    def expand(self, subproblem: Subproblem) -> list[Subproblem]:
+        """What is left of the subproblem: nothing, or its children."""
+        subproblem.transfers = subproblem.transfers.copy()
+        if not self._tighten(subproblem):
+            return []
+        if self._needs_potentials(subproblem):
+            assert isinstance(subproblem.transfers, Directions)
+            subproblem.transfers = Potentials.start(subproblem, subproblem.transfers)
+            if not self._tighten(subproblem):
+                return []
+        if self._limits.seconds_left() == 0:
+            return [subproblem]
+        subproblem.near_ties += self._gap(subproblem) < _NEAR_TIE * self._incumbent.cost
+        tied = subproblem.near_ties > _MOST_NEAR_TIES
+        if tied or subproblem.is_open.all():
+            if not self._drop_dominated(subproblem):
+                return []
+            if (subproblem.allowed.sum(axis=0) == 1).all():
+                self._incumbent.offer(subproblem.hubs[subproblem.allowed.argmax(axis=0)])
+                return []
+            if subproblem.is_open.all() or leaves.column_count(subproblem) < _MOST_LEAF_COLUMNS:
+                self.leaves += 1
+                leaves.solve_leaf(subproblem, self._incumbent, self._backend, self._limits)
+                return []
+        return branching.split(subproblem)
+
+    def _gap(self, subproblem: Subproblem) -> float:
+        return self._incumbent.cutoff - subproblem.bound
+
+    def _tighten(self, subproblem: Subproblem) -> bool:
+        """Rounds of ascent and fixing while they pay. False if nothing better can be in it."""
+        at_root = subproblem.depth == 0
+        rate, stall = (T["root_rate"], T["root_stall"]) if at_root else (T["rate"], T["stall"])
+        for _ in range(int(T["root_rounds"] if at_root else T["rounds"])):
+            before, candidates = subproblem.bound, len(subproblem.hubs)
+            self.rounds += 1
+            subproblem.transfers.ascend(subproblem, self._incumbent.cost * (1 + 1e-5), rate)
+            if not self._certify(subproblem):
+                return False
+            if self._limits.seconds_left() == 0:
+                break
+            if subproblem.bound - before < stall * self._gap(subproblem):
+                if at_root and rate > T["rmin"]:
+                    rate *= T["decay"]
+                elif len(subproblem.hubs) > 0.8 * candidates:
+                    break
+        return True
+
+    def _certify(self, subproblem: Subproblem) -> bool:
+        """Work out the bound in double precision, and rule out all that it can."""
+        hubs, price = subproblem.hubs, subproblem.price
+        cost, constant = subproblem.transfers.exact_costs(subproblem)
+        chosen = np.empty(self._instance.q, np.int64)
+        bound, to_open, to_close = fixing.exact_bound(cost, hubs, subproblem.group, price, chosen)
+        bound += constant
+        if not np.isfinite(bound):
+            # Single precision overflowed. No bound is a valid bound.
+            return True
+        subproblem.bound = max(subproblem.bound, bound)
+        if self._gap(subproblem) > 0:
+            self._incumbent.search_from(hubs[chosen], np.inf if subproblem.depth == 0 and T["shake"] else 1.002)
+        if self._gap(subproblem) <= 0:
+            return False
+        room = self._incumbent.cutoff - bound
+        fixing.forbid_costly(cost, hubs, price, to_open, room, subproblem.allowed)
+        subproblem.is_open |= to_close >= room
+        return subproblem.settle()
+
+    def _needs_potentials(self, subproblem: Subproblem) -> bool:
+        """Whether the points' error is most of the gap, and potentials would fit."""
+        return (
+            isinstance(subproblem.transfers, Directions)
+            and self._loss > T["switch"] * self._gap(subproblem)
+            and self._loss > T.get("loss", 0.003) * self._incumbent.cost
+            and subproblem.allowed.sum() * self._instance.weight[:, 0].size <= _MOST_POTENTIALS
+            and self._limits.seconds_left() > 0
+        )
+
+    def _drop_dominated(self, subproblem: Subproblem) -> bool:
+        instance = self._instance
+        costs = instance.access, instance.weight, instance.distance
+        while fixing.forbid_dominated(*costs, subproblem.hubs, subproblem.is_open, subproblem.allowed):
+            if not subproblem.settle():
+                return False
+        return True

@@ -1,0 +1,60 @@
+"""Small remainders of the search, solved as path models by the chosen solver."""
+
+import threading
+from dataclasses import replace
+
+import numpy as np
+
+from hubbench.models.path import merged_model
+from hubbench.problem.check import TOLERANCE, broken_rule
+from hubbench.problem.limits import Limits
+from hubbench.problem.progress import Progress
+from hubbench.problem.solution import Solution, Status
+from hubbench.search.incumbent import Incumbent
+from hubbench.search.subproblem import Subproblem
+from hubbench.solvers.backend import Backend
+from hubbench.solvers.run import run_model
+
+_one_at_a_time = threading.Lock()
+"""CBC and Pyomo keep global state."""
+
+
+class LeafFailed(Exception):
+    def __init__(self, solution: Solution) -> None:
+        self.solution = solution
+
+
+def column_count(subproblem: Subproblem) -> int:
+    """At most this many columns in the subproblem's path model."""
+    choices = subproblem.allowed.sum(axis=0)
+    linked = subproblem.instance.weight.any(axis=(0, 2))
+    return int(choices.sum() + choices[linked & (choices > 1)].sum() ** 2 // 2)
+
+
+def solve_leaf(subproblem: Subproblem, incumbent: Incumbent, backend: Backend, limits: Limits) -> None:
+    """Offer the subproblem's optimum to the incumbent, or raise `LeafFailed`."""
+    instance, problem = subproblem.instance, subproblem.instance.problem
+    allowed = np.zeros((instance.size, instance.size), bool)
+    allowed[:, subproblem.hubs] = subproblem.allowed.T
+    milp, best = merged_model(problem, allowed), incumbent.cost * instance.unit
+    # A column that alone costs more than the incumbent cannot matter, but would spoil the scaling.
+    milp = replace(milp, cost=np.minimum(milp.cost, 2 * best))
+    holds_incumbent = allowed[np.arange(instance.size), incumbent.allocation].all()
+    with _one_at_a_time:
+        found, _ = run_model(milp, best, backend, replace(limits, threads=1), Progress())
+
+    fault, cost = "", np.inf
+    if found.allocation is not None:
+        if not (fault := broken_rule(problem, found.allocation)):
+            cost = incumbent.offer(found.allocation) * instance.unit
+        if found.objective is not None and found.objective < min(cost, best) * (1 - TOLERANCE):
+            fault = fault or f"claimed to cost {found.objective:.10g}, but costs {cost:.10g}"
+    elif found.status is Status.OPTIMAL:
+        fault = "called optimal without a solution"
+    finished = found.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    if finished and holds_incumbent and cost * (1 - limits.gap - TOLERANCE) > best:
+        fault = fault or f"called {found.status}, though it has a solution that costs {best:.10g}"
+    if fault:
+        raise LeafFailed(Solution(Status.WRONG, message=f"a remaining model was {fault}"))
+    if not finished:
+        raise LeafFailed(found)

@@ -1,0 +1,49 @@
+"""The searches as the study sees them. They import numba only when they are used."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Protocol, runtime_checkable
+
+from hubbench.problem.hub_problem import HubProblem
+from hubbench.problem.limits import Limits
+from hubbench.problem.progress import Progress
+from hubbench.problem.solution import Solution
+from hubbench.solvers.backend import Backend
+
+
+@runtime_checkable
+class Search(Protocol):
+    def search(
+        self, problem: HubProblem, backend: Backend, limits: Limits, progress: Progress
+    ) -> Solution: ...
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Exact. With no transfers, it solves the p-median."""
+
+    def search(
+        self, problem: HubProblem, backend: Backend, limits: Limits, progress: Progress
+    ) -> Solution:
+        from hubbench.search.exact import branch_and_bound
+
+        return branch_and_bound(problem, backend, limits, progress)
+
+
+@dataclass(frozen=True)
+class Heuristic:
+    """The local search alone."""
+
+    def search(
+        self, problem: HubProblem, backend: Backend, limits: Limits, progress: Progress
+    ) -> Solution:
+        from hubbench.search.exact import search_locally
+
+        return search_locally(problem, limits, progress)
+
+
+@cache
+def compile_kernels() -> None:
+    from hubbench.search.warm_up import call_every_kernel
+
+    call_every_kernel()

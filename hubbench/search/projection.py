@@ -1,0 +1,117 @@
+"""The projection bound: transfers are charged along one direction for each pair of nodes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hubbench.problem.arrays import Floats, Ints
+from hubbench.search.embedding import Embedding
+from hubbench.search.instance import Instance
+from hubbench.search.kernels import directions
+from hubbench.search.kernels.fixing import ROUNDING, compact_costs
+from hubbench.search.kernels.lanes import LANES
+from hubbench.search.kernels.prices import ascend_prices
+from hubbench.search.subproblem import Subproblem
+from hubbench.search.tune import T, pace
+
+_NO_USAGE = np.empty((0, 0), np.float32)
+
+
+class NoTransfers:
+    """The p-median: there is nothing to charge."""
+
+    nbytes = 0
+
+    def copy(self) -> "NoTransfers":
+        return self
+
+    def ascend(self, subproblem: Subproblem, target: float, rate: float) -> None:
+        state = subproblem.relaxation(_access(subproblem))
+        ascend_prices(state, target, rate, int(T["msteps"]), _NO_USAGE, pace())
+
+    def exact_costs(self, subproblem: Subproblem) -> tuple[Floats, float]:
+        return np.where(subproblem.allowed, subproblem.instance.access[subproblem.hubs], np.inf), 0.0
+
+
+class Pairs:
+    """What all subproblems share: the points, and the pairs' weights in the kernels' layout."""
+
+    def __init__(self, instance: Instance, embedding: Embedding) -> None:
+        self.axes = embedding.points.shape[1]
+        self.points = np.zeros((3, instance.size))
+        self.points[: self.axes] = embedding.points.T
+        self.lane_points = instance.lanes(self.points)
+        self.weight = instance.weight.sum(axis=0)
+        first_block = (np.arange(instance.size) + 1) // LANES * LANES
+        self.stored = np.arange(instance.width) >= first_block[:, None]
+        self.lane_weight = instance.lanes(np.triu(self.weight, 1))[self.stored]
+        reach = np.abs(self.points).max()
+        self.allowance = self.weight.sum() * (embedding.slack / 2 + ROUNDING * reach)
+        mass = instance.mass[: instance.size]
+        centre = self.points @ mass / mass.sum()
+        self.spread = float(((self.points.T - centre) ** 2).sum(axis=1) @ mass / mass.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Directions:
+    pairs: Pairs
+    direction: Floats
+    position: Floats
+    """The mean point of the hubs that served each node of late."""
+
+    @classmethod
+    def start(cls, instance: Instance, embedding: Embedding, allocation: Ints) -> "Directions":
+        pairs = Pairs(instance, embedding)
+        points = pairs.lane_points[: pairs.axes]
+        apart = np.array([(axis[: instance.size, None] - axis)[pairs.stored] for axis in points])
+        direction = 0.7 * apart / np.maximum(np.linalg.norm(apart, axis=0), 1e-15)
+        return cls(pairs, direction, instance.lanes(pairs.points[:, allocation]))
+
+    @property
+    def nbytes(self) -> int:
+        return self.direction.nbytes
+
+    def copy(self) -> "Directions":
+        return replace(self, direction=self.direction.copy(), position=self.position.copy())
+
+    def ascend(self, subproblem: Subproblem, target: float, rate: float) -> None:
+        pairs, access = self.pairs, _access(subproblem)
+        state = subproblem.relaxation(np.empty_like(access))
+        target += pairs.allowance
+        p = pace()
+        p[5] /= max(pairs.spread, 1e-6)
+        constant = directions.ascend_directions(
+            state,
+            access,
+            subproblem.instance.size,
+            pairs.lane_weight,
+            pairs.lane_points,
+            self.direction,
+            self.position,
+            target,
+            rate,
+            int(T["turns"]),
+            p,
+        )
+        ascend_prices(state, target - constant, rate, int(T["polish"]), _NO_USAGE, p)
+
+    def exact_costs(self, subproblem: Subproblem) -> tuple[Floats, float]:
+        pairs, instance = self.pairs, subproblem.instance
+        pull = directions.exact_pulls(instance.size, pairs.weight, self.direction)
+        cost = directions.exact_tilted_costs(
+            instance.access, subproblem.hubs, subproblem.allowed, pairs.points, pull
+        )
+        return cost, float((pull * pairs.points).sum()) - pairs.allowance
+
+    def square(self) -> Floats:
+        """direction[axis, i, j] for every ordered pair."""
+        stored = self.pairs.stored
+        upper = np.zeros((self.pairs.axes, *stored.shape), np.float32)
+        upper[:, stored] = self.direction
+        upper = np.triu(upper[:, :, : len(stored)], 1)
+        return upper - upper.transpose(0, 2, 1)
+
+
+def _access(subproblem: Subproblem) -> Floats:
+    instance = subproblem.instance
+    return compact_costs(instance.access, subproblem.hubs, subproblem.allowed, instance.width)

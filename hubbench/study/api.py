@@ -1,0 +1,91 @@
+"""The public way to solve a network from Python."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+
+from hubbench.models.flow import FlowModel
+from hubbench.models.formulation import Formulation
+from hubbench.models.path import PathModel
+from hubbench.problem.errors import InputError, unknown
+from hubbench.problem.limits import Limits
+from hubbench.problem.network import Network
+from hubbench.search.methods import Heuristic, Projection
+from hubbench.solvers.backend import Backend
+from hubbench.solvers.cbc import Cbc
+from hubbench.solvers.highs import Highs
+from hubbench.solvers.pyomo import Pyomo
+from hubbench.study.hub_policy import HubPolicy
+from hubbench.study.phase_one import PMedian
+from hubbench.study.plan import Plan
+from hubbench.study.result import Result
+from hubbench.study.settings import Settings
+from hubbench.study.step import Method
+from hubbench.study.study import Study
+
+_Part = TypeVar("_Part")
+_FORMULATIONS: dict[str, Callable[[], Method]] = {
+    "projection": Projection,
+    "path": PathModel,
+    "flow": FlowModel,
+    "heuristic": Heuristic,
+}
+_SOLVERS: dict[str, Callable[[], Backend]] = {"highs": Highs, "cbc": Cbc, "pyomo": Pyomo}
+
+
+def solve(
+    network: Network,
+    q: int | None = None,
+    *,
+    p: int | None = None,
+    alpha: float | None = None,
+    formulation: str | Formulation = "projection",
+    solver: str | Backend = "highs",
+    self_flows: str = "drop",
+    required: Iterable[str] = (),
+    forbidden: Iterable[str] = (),
+    min_traffic: float | None = None,
+    countries: Iterable[str] = (),
+    capacity_column: str | None = None,
+    capacity_multiple: float | None = None,
+    reallocate: bool = False,
+    outage: bool = False,
+    time_limit: float | None = None,
+    gap: float = 1e-9,
+    threads: int = 1,
+    seed: int = 0,
+) -> Result:
+    """Place hubs, in this process, and return the checked result.
+
+    `q` alone solves the whole network, `p` alone the p-median, and both the two phases.
+    The other arguments mean what the config keys of the same names mean.
+    """
+    if not isinstance(network, Network):
+        raise InputError(f"solve needs a Network, such as hubbench.load('cab'), not {network!r}")
+    if q is None and p is None:
+        raise InputError("give q, the number of hubs; or p for a p-median; or both for two phases")
+    settings = Settings(
+        phase1=None if p is None else PMedian(),
+        formulation=None if q is None else _part("formulation", formulation, _FORMULATIONS),
+        solver=_part("solver", solver, _SOLVERS),
+        q=q,
+        p=p,
+        alpha=alpha,
+        self_flows=self_flows,
+        hubs=HubPolicy(
+            required, forbidden, min_traffic, countries, capacity_column, capacity_multiple
+        ),
+        limits=Limits(time_limit=time_limit, gap=gap, threads=threads, seed=seed),
+        reallocate=reallocate,
+        outage=outage,
+    )
+    plan = Plan(network, settings)
+    plan.prepare()
+    return Study(plan).run()
+
+
+def _part(kind: str, choice: Any, built_in: Mapping[str, Callable[[], _Part]]) -> _Part:
+    if not isinstance(choice, str):
+        return choice
+    if choice not in built_in:
+        raise unknown(kind, choice, built_in)
+    return built_in[choice]()

@@ -1,0 +1,103 @@
+"""The planner's wishes about hubs, by name, turned into rules on a network's nodes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubbench.problem.arrays import Floats, Mask
+from hubbench.problem.errors import InputError, listed, require_number, unknown
+from hubbench.problem.hub_problem import HubRules
+from hubbench.problem.network import Network
+
+
+@dataclass(frozen=True)
+class HubPolicy:
+    required: Iterable[str] = ()
+    forbidden: Iterable[str] = ()
+    min_traffic: float | None = None
+    countries: Iterable[str] = ()
+    capacity_column: str | None = None
+    capacity_multiple: float | None = None
+
+    def rules(self, network: Network) -> HubRules:
+        required = _named(network, "hubs.required", self.required)
+        candidates = np.ones(len(network), bool)
+        for reason, excluded in self._exclusions(network).items():
+            if (required & excluded).any():
+                clash = listed(np.array(network.nodes, object)[required & excluded])
+                raise InputError(f"hubs.required names {clash}, which {reason} rules out")
+            candidates &= ~excluded
+        return HubRules(required, candidates, network.traffic, self._capacity(network))
+
+    def _exclusions(self, network: Network) -> dict[str, Mask]:
+        exclusions = {"hubs.forbidden": _named(network, "hubs.forbidden", self.forbidden)}
+        if self.min_traffic is not None:
+            least = require_number("hubs.min_traffic", self.min_traffic)
+            exclusions[f"hubs.min_traffic={self.min_traffic}"] = network.traffic < least
+        if wanted := _words("hubs.countries", self.countries):
+            known = {country.casefold(): country for country in network.countries if country}
+            if not known:
+                raise InputError(f"hubs.countries is set, but {network.name} names no countries")
+            for country in wanted:
+                if country.casefold() not in known:
+                    raise unknown("country in hubs.countries:", country, sorted(known.values()))
+            folded = {country.casefold() for country in wanted}
+            abroad = np.array([country.casefold() not in folded for country in network.countries])
+            exclusions[f"hubs.countries=[{listed(wanted)}]"] = abroad
+        return exclusions
+
+    def _capacity(self, network: Network) -> Floats:
+        if self.capacity_column is None:
+            if self.capacity_multiple is None:
+                return np.full(len(network), np.inf)
+            key = "hubs.capacity_multiple"
+            return require_number(key, self.capacity_multiple, positive=True) * network.traffic
+        if self.capacity_multiple is not None:
+            raise InputError("set hubs.capacity_column or hubs.capacity_multiple, not both")
+        column = str(self.capacity_column)
+        if not network.columns:
+            raise InputError(
+                f"hubs.capacity_column={column} needs a node table with such a column of numbers, "
+                f"but {network.name} has none; see dataset.nodes"
+            )
+        matches = [key for key in network.columns if key.casefold() == column.casefold()]
+        if not matches:
+            raise unknown("hubs.capacity_column", column, network.columns)
+        values = network.columns[column if column in matches else matches[0]]
+        if (values < 0).any():
+            nodes = listed(np.array(network.nodes, object)[values < 0])
+            raise InputError(f"the capacity in column {column!r} is negative for {nodes}")
+        return np.where(np.isnan(values), np.inf, values)
+
+
+def require_room(network: Network, rules: HubRules, key: str, count: int) -> None:
+    """Refuse a number of hubs that the rules cannot give."""
+    names = np.array(network.nodes, object)
+    if rules.required.sum() > count:
+        raise InputError(
+            f"hubs.required names {rules.required.sum()} hubs "
+            f"({listed(names[rules.required])}), but {key}={count}"
+        )
+    if (room := int(rules.candidates.sum())) < count:
+        left = f"only {room} candidates ({listed(names[rules.candidates])})" if room else "none"
+        raise InputError(f"{key}={count} hubs are asked for, but the rules on hubs leave {left}")
+
+
+def _words(key: str, values: object) -> list[str]:
+    if values is None:
+        return []
+    items = (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )
+    if any(isinstance(item, bool) or item is None for item in items):
+        raise InputError(f"{key}={items} must list names; put one such as NO or true in quotes")
+    return [str(item) for item in items]
+
+
+def _named(network: Network, key: str, names: object) -> Mask:
+    wanted = _words(key, names)
+    for name in wanted:
+        if name not in network.nodes:
+            raise unknown(f"node in {key}:", name, network.nodes)
+    return np.array([node in wanted for node in network.nodes])

@@ -1,0 +1,87 @@
+"""A network and settings that fit each other, and the problem that each phase gets."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hubbench.problem.errors import InputError, require_whole
+from hubbench.problem.hub_problem import HubProblem
+from hubbench.problem.network import Network
+from hubbench.search.methods import Heuristic, Projection, compile_kernels
+from hubbench.solvers.backend import prepare
+from hubbench.study.hub_policy import require_room
+from hubbench.study.phase_one import aggregate
+from hubbench.study.settings import DEFAULT_P, Settings
+from hubbench.study.step import Method, Step
+
+
+class Plan:
+    """Making one refuses all bad input, before any time is spent on solving."""
+
+    def __init__(self, network: Network, settings: Settings) -> None:
+        if settings.alpha is not None:
+            network = replace(network, alpha=settings.alpha)
+        self.notes = list(network.notes)
+        no_trips = np.count_nonzero(network.flow) == np.count_nonzero(network.flow.diagonal())
+        if network.p and no_trips and settings.phase1 and settings.formulation:
+            settings = replace(settings.without_questions(), formulation=None)
+            self.notes.append("This data set has no trips between nodes: only phase one is run.")
+        self.network, self.settings = network, settings
+        self.p = (network.p or DEFAULT_P) if settings.p is None else settings.p
+        rules = settings.hubs.rules(network)
+        self.whole = HubProblem(network, self._final_hub_count(), rules)
+        if settings.formulation:
+            require_room(network, rules, "q", self.whole.q)
+        self._phase_one = None
+        if settings.phase1:
+            require_room(network, rules, "p", self.p)
+            self._phase_one = settings.phase1.pose(network, self.p, rules)
+        if rules.capacitated and isinstance(settings.formulation, Projection | Heuristic):
+            raise InputError(
+                "the search behind formulation=projection and heuristic is not valid under "
+                "capacities; use formulation=path or formulation=flow"
+            )
+
+    @property
+    def phase_count(self) -> int:
+        return bool(self.settings.phase1) + bool(self.settings.formulation)
+
+    def phase_after(self, steps: Sequence[Step]) -> tuple[HubProblem, Method]:
+        """The problem and method of the phase that follows these."""
+        if self._phase_one and not steps:
+            return self._phase_one
+        assert self.settings.formulation is not None
+        if not steps:
+            return self.whole, self.settings.formulation
+        regional = steps[0].solution.allocation
+        assert regional is not None
+        return aggregate(self.whole, regional, self.settings.self_flows), self.settings.formulation
+
+    @property
+    def needs_kernels(self) -> bool:
+        methods = self.settings.formulation, self._phase_one and self._phase_one[1]
+        searches = any(isinstance(method, Projection | Heuristic) for method in methods)
+        return searches or self.whole.rules.restrictive
+
+    def prepare(self) -> None:
+        """Import and compile all that the run needs, so that no timing holds it."""
+        prepare(self.settings.solver)
+        if self.needs_kernels:
+            compile_kernels()
+
+    def _final_hub_count(self) -> int:
+        settings, most, what = self.settings, len(self.network), f"nodes of {self.network.name}"
+        counts = [("p", self.p, settings.phase1), ("q", settings.q, settings.formulation)]
+        for key, count, phase in counts:
+            if not phase:
+                continue
+            if isinstance(count, int) and count > most:
+                advice = ", or phase1=none to solve the whole network" if settings.phase1 else ""
+                raise InputError(
+                    f"{key}={count} is more than the {most} {what}; "
+                    f"choose {key} from 1 to {most}{advice}"
+                )
+            most = require_whole(key, count, 1, most)
+            what = f"regional hubs (p={most})"
+        return most

@@ -1,0 +1,46 @@
+"""All that a run is asked to do, apart from its network."""
+
+from dataclasses import dataclass, field, replace
+
+from hubbench.problem.errors import InputError, require_flag, unknown
+from hubbench.problem.limits import Limits
+from hubbench.solvers.backend import Backend
+from hubbench.study.hub_policy import HubPolicy
+from hubbench.study.phase_one import Busiest, PMedian
+from hubbench.study.step import Method
+
+DEFAULT_P = 24
+
+
+@dataclass(frozen=True)
+class Settings:
+    phase1: PMedian | Busiest | None
+    formulation: Method | None
+    solver: Backend
+    q: int | None
+    p: int | None = None
+    """None for the data set's own, or else 24."""
+    alpha: float | None = None
+    """None for the data set's own."""
+    self_flows: str = "drop"
+    hubs: HubPolicy = field(default_factory=HubPolicy)
+    limits: Limits = field(default_factory=Limits)
+    lp_bound: bool = False
+    reallocate: bool = False
+    outage: bool = False
+
+    def __post_init__(self) -> None:
+        if self.self_flows not in ("drop", "keep"):
+            raise unknown("self_flows", self.self_flows, ("drop", "keep"))
+        if self.phase1 is None and self.formulation is None:
+            raise InputError("phase1=none with formulation=none leaves nothing to solve")
+        for key in ("lp_bound", "reallocate", "outage"):
+            if require_flag(key, getattr(self, key)) and self.formulation is None:
+                raise InputError(f"{key}=true needs a formulation other than none")
+        if not isinstance(self.formulation, Method | None):
+            raise InputError(f"{self.formulation!r} is no formulation: it has no method `build`")
+        if not isinstance(self.solver, Backend):
+            raise InputError(f"{self.solver!r} is no backend: it has no method `solve`")
+
+    def without_questions(self) -> "Settings":
+        return replace(self, lp_bound=False, reallocate=False, outage=False)

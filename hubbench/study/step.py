@@ -1,0 +1,117 @@
+"""One problem solved by one method: timed, checked and sized."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import psutil
+
+from hubbench.models.formulation import Formulation
+from hubbench.problem.check import check
+from hubbench.problem.hub_problem import HubProblem
+from hubbench.problem.limits import Limits
+from hubbench.problem.progress import Progress, TracePoint
+from hubbench.problem.solution import Solution, Status
+from hubbench.search.methods import Search
+from hubbench.solvers.backend import Backend
+from hubbench.solvers.run import run_model, typical_cost
+from hubbench.study.result import ModelSize
+from hubbench.study.shortfall import Shortfall, shortfall
+
+Method = Formulation | Search
+
+_LEAST_BYTES_PER_NONZERO = 250
+"""No backend solves a large model in less, so nothing that could fit is refused."""
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    solution: Solution
+    build: float | None = None
+    solve: float | None = None
+    model: ModelSize | None = None
+    trace: tuple[TracePoint, ...] = ()
+    shortfall: float | None = None
+
+    @classmethod
+    def short_of_capacity(cls, short: Shortfall) -> "Step":
+        return cls(Solution(Status.INFEASIBLE, message=short.message), shortfall=short.traffic)
+
+    def longer_by(self, seconds: float) -> "Step":
+        if self.solve is None:
+            return replace(self, build=(self.build or 0) + seconds)
+        return replace(self, solve=self.solve + seconds)
+
+    @property
+    def seconds(self) -> float | None:
+        return None if self.build is None else self.build + (self.solve or 0)
+
+
+class Attempt:
+    """Runs a method once. A watcher gets the solver's log printed, and each step forward."""
+
+    def __init__(self, problem: HubProblem, watcher: Callable[[Step], None] | None = None) -> None:
+        self._problem = problem
+        tell = None if watcher is None else lambda: watcher(self._so_far())
+        self._progress = Progress(verbose=watcher is not None, watcher=tell)
+        self._model: ModelSize | None = None
+        self._build: float | None = None
+
+    def run(self, method: Method, backend: Backend, limits: Limits) -> Step:
+        problem = self._problem
+        if short := shortfall(problem):
+            return Step.short_of_capacity(short)
+        if refusal := _too_large(problem, method, limits):
+            return Step(Solution(Status.MEMORY_LIMIT, message=refusal))
+        self._progress.tell_watcher()
+        try:
+            claim = self._claim(method, backend, limits)
+        except MemoryError:
+            claim = replace(self._so_far().solution, status=Status.MEMORY_LIMIT)
+        step = self._step(claim)
+        solution = check(problem, claim, limits.gap)
+        if solution.status is Status.INFEASIBLE and not solution.message:
+            message = "the capacities suffice in sum, but no allocation keeps within them"
+            solution = replace(solution, message=message)
+        if solution.status is Status.WRONG or solution.objective is None:
+            return replace(step, solution=solution)
+        last = (step.seconds or 0.0, solution.objective, solution.bound)
+        return replace(step, solution=solution, trace=(*step.trace, last))
+
+    def _so_far(self) -> Step:
+        """The best that was reported, not yet checked."""
+        best = self._progress
+        return self._step(Solution(Status.TIME_LIMIT, best.allocation, best.objective, best.bound))
+
+    def _claim(self, method: Method, backend: Backend, limits: Limits) -> Solution:
+        if isinstance(method, Search):
+            self._build = 0.0
+            return method.search(self._problem, backend, limits, self._progress)
+        milp = method.build(self._problem)
+        typical = typical_cost(self._problem)
+        self._model = ModelSize(len(milp.row_lower), len(milp.cost), milp.matrix.nnz)
+        self._build = self._progress.seconds()
+        self._progress.tell_watcher()
+        claim, handover = run_model(milp, typical, backend, limits, self._progress)
+        self._build += handover
+        return claim
+
+    def _step(self, solution: Solution) -> Step:
+        seconds, trace = self._progress.seconds(), tuple(self._progress.trace)
+        if self._build is None:
+            return Step(solution, build=seconds)
+        return Step(solution, self._build, seconds - self._build, self._model, trace)
+
+
+def _too_large(problem: HubProblem, method: Method, limits: Limits) -> str:
+    if not hasattr(method, "nonzeros"):
+        return ""
+    nonzeros = method.nonzeros(problem)
+    needed = nonzeros * _LEAST_BYTES_PER_NONZERO / 2**20
+    room = limits.memory_limit or psutil.virtual_memory().total / 2**20
+    if needed <= room and nonzeros < 2**31:
+        return ""
+    return (
+        f"not built: on {problem.size} nodes this model has about {nonzeros:,} nonzeros and needs "
+        f"over {needed:,.0f} MB, but the limit is {room:,.0f} MB. Use formulation=projection, a "
+        "smaller p, fewer candidates (hubs.min_traffic) or a higher memory_limit"
+    )

@@ -1,0 +1,135 @@
+"""Runs a plan: the phases in order, then the questions that take further solves."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from hubbench.models.formulation import Formulation
+from hubbench.problem.check import check
+from hubbench.problem.hub_problem import HubProblem
+from hubbench.problem.limits import Limits
+from hubbench.problem.solution import Solution, Status, relative_gap
+from hubbench.search.methods import Projection
+from hubbench.solvers.run import lp_bound, typical_cost
+from hubbench.study.assemble import assemble
+from hubbench.study.hub_policy import HubPolicy
+from hubbench.study.plan import Plan
+from hubbench.study.result import Alternative, Restriction, Result
+from hubbench.study.shortfall import shortfall
+from hubbench.study.step import Attempt, Step
+from hubbench.study.what_if import closures, reallocation
+
+
+@dataclass(frozen=True, eq=False)
+class Checkpoint:
+    """How far a run has got; small enough to send to another process as it goes."""
+
+    steps: tuple[Step, ...] = ()
+    """One for each phase that has begun. The last is unfinished and unchecked."""
+    result: Result | None = None
+    """Set once the phases are done."""
+    taken: float = field(default_factory=time.time)
+
+
+class Study:
+    """Its time limit starts when it is made, and covers the further questions too."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        watcher: Callable[[Checkpoint], None] | None = None,
+        running: Limits | None = None,
+    ) -> None:
+        self._plan, self._watcher = plan, watcher
+        self._limits = running or plan.settings.limits.restarted()
+        self._result = Result(Status.CRASHED)
+
+    def run(self) -> Result:
+        began = time.perf_counter()
+        steps = self._run_phases()
+        self._result = assemble(self._plan, steps)
+        self._add()
+        if self._result.hubs and not self._result.status.is_fault:
+            self._ask_further(steps)
+        seconds = replace(self._result.seconds, total=time.perf_counter() - began)
+        return replace(self._result, seconds=seconds)
+
+    def _run_phases(self) -> tuple[Step, ...]:
+        plan, watcher = self._plan, self._watcher
+        if short := shortfall(plan.whole):
+            return (Step.short_of_capacity(short),)
+        steps: tuple[Step, ...] = ()
+        watch = None if watcher is None else lambda last: watcher(Checkpoint((*steps, last)))
+        while len(steps) < plan.phase_count:
+            problem, method = plan.phase_after(steps)
+            steps += (Attempt(problem, watch).run(method, plan.settings.solver, self._limits),)
+            if steps[-1].solution.allocation is None or steps[-1].solution.status.is_fault:
+                break
+        return steps
+
+    def _add(self, **answers: Any) -> None:
+        self._result = replace(self._result, **answers)
+        if self._watcher:
+            self._watcher(Checkpoint(result=self._result))
+
+    def _ask_further(self, steps: tuple[Step, ...]) -> None:
+        plan, settings = self._plan, self._plan.settings
+        index = {node: i for i, node in enumerate(plan.network.nodes)}
+        allocation = np.array([index[hub] for hub in self._result.allocation.values()])
+        if plan.whole.rules.restrictive:
+            self._price_restriction()
+        if settings.reallocate:
+            self._add(reallocation=reallocation(plan.whole, allocation, self._solve))
+        if settings.outage:
+            for closure in closures(plan.whole, allocation, self._solve):
+                self._add(outage=[*self._result.outage, closure])
+        if settings.lp_bound:
+            problem, method = plan.phase_after(steps[:-1])
+            if isinstance(method, Formulation):
+                milp = method.build(problem)
+                bound = lp_bound(milp, typical_cost(problem), settings.solver, self._limits)
+                self._add(root_bound=bound, root_gap=relative_gap(self._result.objective, bound))
+
+    def _solve(self, problem: HubProblem) -> Solution:
+        settings = self._plan.settings
+        assert settings.formulation is not None
+        found = Attempt(problem).run(settings.formulation, settings.solver, self._limits).solution
+        if found.status.is_fault:
+            self._add(status=found.status, message=found.message)
+        return found
+
+    def _price_restriction(self) -> None:
+        settings, cost = self._plan.settings, self._result.network_cost
+        # The search, since a model that fits with few candidates may not fit with all.
+        free = replace(
+            settings.without_questions(),
+            hubs=HubPolicy(),
+            formulation=settings.formulation and Projection(),
+        )
+        best = Study(Plan(self._plan.network, free), running=self._limits).run()
+        if best.status.is_fault:
+            self._add(status=best.status, message=best.message)
+        added = share = None
+        if cost is not None and best.network_cost is not None:
+            added = cost - best.network_cost
+            share = added / best.network_cost if best.network_cost else None
+        unrestricted = Alternative(best.status, best.network_cost, best.hubs, best.allocation)
+        self._add(restriction=Restriction(unrestricted, added, share))
+
+
+def salvage(
+    plan: Plan, checkpoint: Checkpoint, status: Status, message: str, stopped: float
+) -> Result:
+    """The result of a run that was stopped from outside, at that time, after this checkpoint."""
+    if solved := checkpoint.result:
+        if status.is_fault:
+            return replace(solved, status=status, message=message)
+        return replace(solved, notes=[*solved.notes, f"After the main solve: {message}."])
+    *earlier, last = checkpoint.steps or (Step(Solution(status)),)
+    last = last.longer_by(max(0.0, stopped - checkpoint.taken))
+    claim = replace(last.solution, status=status, message=message)
+    checked = check(plan.phase_after(earlier)[0], claim, plan.settings.limits.gap)
+    return assemble(plan, (*earlier, replace(last, solution=checked)))
