@@ -1,0 +1,1 @@
+_target_: hubbench.models.flow.FlowModel

@@ -1,0 +1,1 @@
+_target_: hubbench.search.methods.Heuristic

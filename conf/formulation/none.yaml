@@ -1,0 +1,2 @@
+# Stop after phase one.
+_target_: null

@@ -1,0 +1,2 @@
+_target_: hubbench.models.path.PathModel
+literal: false

@@ -1,0 +1,1 @@
+_target_: hubbench.study.phase_one.Busiest

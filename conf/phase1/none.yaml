@@ -1,0 +1,2 @@
+# Phase two gets the whole network.
+_target_: null

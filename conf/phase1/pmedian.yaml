@@ -1,0 +1,3 @@
+_target_: hubbench.study.phase_one.PMedian
+method: branch  # or milp
+min_flow: null

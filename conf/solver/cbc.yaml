@@ -1,0 +1,2 @@
+_target_: hubbench.solvers.cbc.Cbc
+options: {}

@@ -1,0 +1,2 @@
+_target_: hubbench.solvers.highs.Highs
+options: {}

@@ -1,0 +1,3 @@
+_target_: hubbench.solvers.pyomo.Pyomo
+name: highs
+options: {}

@@ -1,0 +1,5 @@
+import sys
+
+from hubbench.cli import main
+
+sys.exit(main())

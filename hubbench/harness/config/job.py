@@ -1,0 +1,152 @@
+"""A resolved config as a job: its plan, its name, and the key by which it is resumed."""
+
+import hashlib
+import inspect
+import json
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import psutil
+from hydra.errors import InstantiationException
+from hydra.utils import instantiate
+
+from hubbench import __version__
+from hubbench.data import load
+from hubbench.harness.config.overrides import key_of
+from hubbench.problem.errors import InputError, unknown
+from hubbench.problem.limits import Limits
+from hubbench.problem.network import Network
+from hubbench.solvers.backend import prepare
+from hubbench.study.hub_policy import HubPolicy
+from hubbench.study.plan import Plan
+from hubbench.study.settings import Settings
+
+_PLAIN = ("p", "q", "alpha", "self_flows", "reallocate", "outage", "lp_bound")
+_LIMITS = ("time_limit", "memory_limit", "gap", "threads", "seed")
+_KEYS = ("dataset", "phase1", "formulation", "solver", "hubs", *_PLAIN, *_LIMITS, "out")
+_IN_EVERY_NAME = ("dataset", "dataset.flows", "formulation", "solver", "p", "q", "out")
+_MEMORY_SHARE = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """It holds no network, so that a sweep of thousands stays small."""
+
+    name: str
+    key: str
+    config: Mapping[str, Any]
+    choices: Mapping[str, str]
+    overrides: Sequence[str]
+    solver_version: str
+
+    @classmethod
+    def of(
+        cls, config: Mapping[str, Any], choices: Mapping[str, str], overrides: Sequence[str]
+    ) -> "Job":
+        """Raises `InputError` for anything that would stop the job from starting."""
+        plan, _ = plan_for(config)
+        config = {**config, "p": plan.p, "alpha": plan.network.alpha}
+        version = _solver_version(json.dumps(config["solver"]))
+        parts = (plan.settings.formulation, plan.settings.solver)
+        identity = [
+            sorted((key, _canonical(value)) for key, value in flatten(config) if key != "out"),
+            [plan.network.fingerprint, __version__, version, *map(_outside_source, parts)],
+        ]
+        key = hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:32]
+        return cls(_name(plan, choices, overrides), key, config, choices, overrides, version)
+
+
+def plan_for(config: Mapping[str, Any]) -> tuple[Plan, float]:
+    """The plan, and the seconds that loading its network took."""
+    for key in config.keys() - _KEYS:
+        raise unknown("key", key, _KEYS)
+    for key in (*_KEYS[:5], *_PLAIN, *_LIMITS):
+        if key not in config or (key in _KEYS[:5] and not isinstance(config[key], Mapping)):
+            raise InputError(f"{key} must keep its settings; change one as {key}.NAME=VALUE")
+    for key in config["hubs"].keys() - HubPolicy.__dataclass_fields__.keys():
+        raise unknown("key", f"hubs.{key}", HubPolicy.__dataclass_fields__)
+    limits = {key: config[key] for key in _LIMITS}
+    if limits["memory_limit"] is None:
+        limits["memory_limit"] = _MEMORY_SHARE * psutil.virtual_memory().total / 2**20
+    settings = Settings(
+        phase1=_part("phase1", config["phase1"]),
+        formulation=_part("formulation", config["formulation"]),
+        solver=_part("solver", config["solver"]),
+        hubs=HubPolicy(**config["hubs"]),
+        limits=Limits(**limits),
+        **{key: config[key] for key in _PLAIN},
+    )
+    network, seconds = _network(json.dumps(config["dataset"]))
+    return Plan(network, settings), seconds
+
+
+def flatten(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in config.items():
+        if isinstance(value, Mapping):
+            yield from flatten(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+@lru_cache(maxsize=8)
+def _network(dataset: str) -> tuple[Network, float]:
+    options = json.loads(dataset)
+    # Loaders import their libraries on first use, which is no part of loading.
+    for library in ("pandas", "pyarrow.parquet", "scipy.sparse.csgraph"):
+        import_module(library)
+    began = time.perf_counter()
+    return load(**options), time.perf_counter() - began
+
+
+def _part(group: str, config: Mapping[str, Any]) -> Any:
+    if config.get("_target_") is None:
+        return None
+    try:
+        return instantiate(dict(config), _convert_="all")
+    except InstantiationException as error:
+        cause = error.__cause__ or error
+        if isinstance(cause, InputError):
+            raise cause from None
+        reason = cause.__cause__ or cause
+        raise InputError(f"the {group} {config['_target_']} cannot be made: {reason}") from None
+
+
+@cache
+def _solver_version(solver: str) -> str:
+    return prepare(_part("solver", json.loads(solver)))
+
+
+def _outside_source(part: object) -> str:
+    """A user's own formulation or backend has no version, so its text stands in for one."""
+    if part is None or type(part).__module__.startswith("hubbench."):
+        return ""
+    return hashlib.sha256(Path(inspect.getfile(type(part))).read_bytes()).hexdigest()
+
+
+def _canonical(value: Any) -> str:
+    """So that 60 and 60.0 are one time limit, and the order of required hubs is nothing."""
+    if isinstance(value, list):
+        return repr(sorted(map(str, value)))
+    return repr(float(value) if type(value) is int else value)
+
+
+def _name(plan: Plan, choices: Mapping[str, str], overrides: Sequence[str]) -> str:
+    """What tells runs apart comes first, since tables cut long names short."""
+    settings = plan.settings
+    words = [choices["formulation"] if settings.formulation else choices["phase1"]]
+    words += [plan.network.name]
+    words += [f"p={plan.p}"] if settings.phase1 else []
+    words += [f"q={settings.q}"] if settings.formulation else []
+    words += [choices["solver"]]
+    for word in overrides:
+        key = key_of(word)
+        in_network_name = key.startswith("dataset.") and choices["dataset"] != "file"
+        implied = key == "phase1" and (choices["phase1"] != "busiest" or not settings.formulation)
+        if not (key in _IN_EVERY_NAME or in_network_name or implied or key.startswith("hydra")):
+            words.append(word.lstrip("+").replace("'", ""))
+    return " ".join(words)

@@ -1,0 +1,95 @@
+"""A small process that forks a child for each solve, and watches its time and memory.
+
+It has the solver imported and the kernels loaded, so a child starts in milliseconds. It runs no
+solver itself, so it always notices that its parent has gone, and then takes the child with it.
+"""
+
+import logging
+import os
+import select
+import shutil
+import signal
+import sys
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+import psutil
+
+from hubbench.harness.process import child
+
+_POLL_SECONDS = 0.02
+_POLLS_BETWEEN_SCANS = 25
+"""Looking for a solver's subprocesses costs far more than reading one process's memory."""
+
+
+@dataclass(frozen=True)
+class Order:
+    folder: Path
+    deadline: float
+    """Seconds."""
+    memory_mb: float
+
+
+@dataclass(frozen=True)
+class Ending:
+    exceeded: str
+    """"time" or "memory" if the child was killed for it, else empty."""
+    exit_code: int
+    """Negative for a signal."""
+    peak_memory_mb: float | None
+    time: float
+
+
+def serve(parent: Connection) -> None:
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("hubbench").setLevel(logging.INFO)
+    with suppress(EOFError, ConnectionError):
+        order: Order = parent.recv()
+        child.read(order.folder / child.PLAN).prepare()
+        while not parent.poll():
+            parent.send(_supervise(order, parent))
+            order = parent.recv()
+    # The parent has gone; nobody will read what the last child left.
+    with suppress(UnboundLocalError):
+        shutil.rmtree(order.folder, ignore_errors=True)
+
+
+def _supervise(order: Order, parent: Connection) -> Ending:
+    # The child holds the writing end until it exits, which wakes the wait below at once.
+    exited, alive = os.pipe()
+    if (pid := os.fork()) == 0:
+        parent.close()
+        child.solve_and_exit(order.folder)
+    os.close(alive)
+    family, began = [psutil.Process(pid)], time.monotonic()
+    exceeded, peak, polls = "", 0.0, 0
+    while not exceeded and not select.select([exited, parent.fileno()], [], [], _POLL_SECONDS)[0]:
+        polls += 1
+        with suppress(psutil.Error):
+            if family[0].status() == psutil.STATUS_ZOMBIE:
+                break
+            if polls % _POLLS_BETWEEN_SCANS == 0:
+                family[1:] = family[0].children(recursive=True)
+        peak = max(peak, sum(map(_resident_mb, family)))
+        if peak > order.memory_mb:
+            exceeded = "memory"
+        elif time.monotonic() - began > order.deadline:
+            exceeded = "time"
+    ended = time.time()
+    for kill in (os.killpg, os.kill):
+        with suppress(ProcessLookupError, PermissionError):
+            kill(pid, signal.SIGKILL)
+    _, status, usage = os.wait4(pid, 0)
+    os.close(exited)
+    own_peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Ending(exceeded, os.waitstatus_to_exitcode(status), max(peak, own_peak), ended)
+
+
+def _resident_mb(process: psutil.Process) -> float:
+    try:
+        return process.memory_info().rss / 2**20
+    except psutil.Error:
+        return 0.0

@@ -1,0 +1,1 @@
+"""Runs on their way into MLflow, and out again."""

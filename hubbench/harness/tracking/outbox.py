@@ -1,0 +1,81 @@
+"""Finished runs wait here, on disk, until the store has them. Nothing is lost if it is down."""
+
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from filelock import FileLock
+
+from hubbench.harness.config.experiment import Experiment
+from hubbench.harness.folders import WORK
+from hubbench.harness.tracking.artifacts import read_run
+from hubbench.harness.tracking.store import Store
+from hubbench.harness.tracking.stored_run import StoredRun
+
+ARTIFACTS = "artifacts"
+_LABEL = "label.json"
+
+
+@dataclass(frozen=True)
+class Label:
+    """Where a waiting run is to go."""
+
+    experiment: str
+    report: str
+    description: str
+    key: str
+    again: bool
+    """Whether to log it even if the store has a run with this key."""
+
+
+class Outbox:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        # The folder's own store keeps its outbox when the folder is moved.
+        own = store.database == Path("mlflow.db").resolve()
+        address = "local" if own else hashlib.sha256(store.uri.encode()).hexdigest()[:16]
+        self.folder = (WORK / "outbox" / address).resolve()
+
+    def put(self, parcel: Path, label: Label) -> None:
+        """Take over a folder that holds a run's artifacts; its name identifies the delivery."""
+        (parcel / _LABEL).write_text(json.dumps(asdict(label)), encoding="utf-8")
+        # After a power cut, a waiting run must be whole.
+        for path in (parcel / _LABEL, *(parcel / ARTIFACTS).glob("*.json")):
+            with path.open("rb") as file:
+                os.fsync(file.fileno())
+        self.folder.mkdir(parents=True, exist_ok=True)
+        parcel.replace(self.folder / parcel.name)
+
+    def waiting(self, experiment: str) -> dict[str, StoredRun]:
+        """The experiment's undelivered runs, by key."""
+        if not self.folder.exists():
+            return {}
+        with self._lock():
+            parcels = [(label, run) for _, label, run in self._parcels()]
+        return {label.key: run for label, run in parcels if label.experiment == experiment}
+
+    def deliver(self) -> None:
+        """Log all that waits. Raises `StoreUnavailable`, and then keeps the rest."""
+        if not self.folder.exists():
+            return
+        with self._lock():
+            for parcel, label, run in self._parcels():
+                experiment = Experiment(label.experiment, label.report, label.description)
+                self._store.add(experiment, run, parcel / ARTIFACTS, label.key, label.again)
+                (parcel / _LABEL).unlink()
+                shutil.rmtree(parcel)
+
+    def _lock(self) -> FileLock:
+        return FileLock(self.folder.with_suffix(".lock"))
+
+    def _parcels(self) -> Iterator[tuple[Path, Label, StoredRun]]:
+        for path in sorted(self.folder.glob(f"*/{_LABEL}")):
+            yield path.parent, Label(**json.loads(path.read_bytes())), _run_in(path.parent)
+
+
+def _run_in(parcel: Path) -> StoredRun:
+    return read_run(parcel.name, lambda name: (parcel / ARTIFACTS / name).read_text("utf-8"))

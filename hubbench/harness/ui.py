@@ -1,0 +1,77 @@
+"""The MLflow UI for the current store."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+import webbrowser
+from contextlib import suppress
+
+from hubbench.harness import terminal
+from hubbench.harness.folders import work_folder
+from hubbench.harness.process.reaper import no_survivors
+from hubbench.harness.tracking.store import QUIET_MLFLOW, Listing, Store, StoreUnavailable
+from hubbench.problem.errors import InputError, require_whole
+
+_HOST = "127.0.0.1"
+_USUAL_PORT = 5000
+_START_SECONDS = 180
+
+
+def server_environment() -> dict[str, str]:
+    """A lean server that calls nothing; it would talk to Docker if it found it on the PATH."""
+    folders = [each for each in os.get_exec_path() if not shutil.which("docker", path=each)]
+    lean = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_ENABLE_AI_GATEWAY": "false"}
+    return os.environ | QUIET_MLFLOW | lean | {"PATH": os.pathsep.join(folders)}
+
+
+def open_ui(store: Store, listing: Listing, port: int | None, browser: bool) -> None:
+    """Serve until interrupted. A tracking server has its own UI, so only its link is needed."""
+    page = f"/#/experiments/{listing.id}/runs?workflowType=machine_learning"
+    if store.is_server:
+        _announce(store.uri.rstrip("/") + page, browser)
+        return
+    port, log = _free_port(port), work_folder("ui") / "server.log"
+    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", store.uri]
+    command += ["--host", _HOST, "--port", str(port), "--workers", "1", "--no-serve-artifacts"]
+    terminal.say("Starting the MLflow UI; Ctrl-C stops it.")
+    with no_survivors(), log.open("w") as output:
+        server = subprocess.Popen(command, env=server_environment(), stdout=output, stderr=output)
+    with suppress(KeyboardInterrupt):
+        if wait_until_up(server, f"http://{_HOST}:{port}"):
+            _announce(f"http://{_HOST}:{port}{page}", browser)
+        if server.wait() > 0:
+            raise StoreUnavailable(f"the MLflow server stopped; see {log}")
+
+
+def wait_until_up(server: "subprocess.Popen[bytes]", address: str) -> bool:
+    """False if the server exits first."""
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    deadline = time.monotonic() + _START_SECONDS
+    while server.poll() is None:
+        with suppress(OSError), direct.open(f"{address}/health", timeout=5):
+            return True
+        if time.monotonic() > deadline:
+            raise StoreUnavailable(f"the MLflow server did not start within {_START_SECONDS} s")
+        time.sleep(0.2)
+    return False
+
+
+def _announce(link: str, browser: bool) -> None:
+    terminal.say(link)
+    if browser:
+        webbrowser.open(link)
+
+
+def _free_port(wanted: int | None) -> int:
+    for port in (
+        (_USUAL_PORT, 0) if wanted is None else (require_whole("--port", wanted, 0, 65535),)
+    ):
+        with socket.socket() as probe, suppress(OSError):
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            probe.bind((_HOST, port))
+            return int(probe.getsockname()[1])
+    raise InputError(f"port {wanted} is in use; choose another with --port")

@@ -1,0 +1,17 @@
+"""Statistics, charts, maps and pages. Stored runs -> files; nothing here solves."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from hubbench.harness.config.experiment import Experiment
+from hubbench.harness.tracking.stored_run import StoredRun
+
+REPORT_KINDS = ("paper", "two-phase-gap", "performance", "planning", "outage", "sensitivity")
+
+
+def draw_run_map(run: StoredRun, path: Path) -> None:
+    raise NotImplementedError
+
+
+def write_report(experiment: Experiment, runs: Sequence[StoredRun], folder: Path) -> None:
+    raise NotImplementedError
