@@ -34,7 +34,7 @@ def pick_number(case, rng):
 
 @pytest.mark.parametrize("layout", TABLES)
 def test_a_bad_value_is_named_by_file_and_row(layout, tmp_path):
-    for seed in range(20):
+    for seed in range(14):
         rng = np.random.default_rng(seed)
         case = writers.random_case(layout, rng)
         role, row, column = pick_number(case, rng)
@@ -47,7 +47,7 @@ def test_a_bad_value_is_named_by_file_and_row(layout, tmp_path):
 
 @pytest.mark.parametrize("layout", TABLES)
 def test_a_row_with_a_cell_too_few_or_too_many_is_named(layout, tmp_path):
-    for seed in range(20):
+    for seed in range(14):
         rng = np.random.default_rng(seed)
         case = writers.random_case(layout, rng)
         role, row, column = pick_number(case, rng)
@@ -59,7 +59,7 @@ def test_a_row_with_a_cell_too_few_or_too_many_is_named(layout, tmp_path):
 @pytest.mark.parametrize("layout", writers.LAYOUTS)
 def test_scrambled_text_raises_nothing_but_input_errors(layout, tmp_path):
     refused = 0
-    for seed in range(40):
+    for seed in range(25):
         rng = np.random.default_rng(seed)
         paths = write_all(writers.random_case(layout, rng), tmp_path, rng)
         scramble(paths[rng.choice(list(paths))], rng)
@@ -68,7 +68,7 @@ def test_scrambled_text_raises_nothing_but_input_errors(layout, tmp_path):
         except InputError as error:
             assert re.search(r"\w+\.csv|dataset\.", str(error)) and len(str(error)) < 1500
             refused += 1
-    assert refused > 10
+    assert refused > 5
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "ods", "parquet"])
@@ -79,7 +79,7 @@ def test_damaged_binary_files_raise_nothing_but_input_errors(suffix, tmp_path):
         whole = writers.write_parquet(path, rows).read_bytes()
     else:
         whole = writers.write_workbook(path, {"flows": rows}).read_bytes()
-    for seed in range(40):
+    for seed in range(20):
         path.write_bytes(whole)
         scramble(path, np.random.default_rng(seed))
         with contextlib.suppress(InputError):

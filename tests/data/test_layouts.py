@@ -56,6 +56,7 @@ def assert_is_the_network(network):
         "A,,10,20,30\nB,30,,40,70\nC,50,60,,110\nAll,80,70,60,210\n",
         ",Total,A,B,C\nTotal,210,80,70,60\nA,30,0,10,20\nB,70,30,0,40\nC,110,50,60,0\n",
         "id,name,A,B,C\nA,Alfa,0,10,20\nB,Beta,30,0,40\nC,Gama,50,60,0\n",
+        ",A,B,C,Remarks\nA,0,10,20,checked\nB,30,0,40,\nC,50,60,0,new\n",
         BARE,
         "3\n" + BARE,
         "0,0 10,0 20,0\n30,0 0,0 40,0\n50,0 60,0 0,0\n",
@@ -168,6 +169,13 @@ def test_tntp_roads_do_not_pass_through_zones(read):
     roads += "".join(f"\t{i}\t{j}\t900\t{length}\t{2 * length}\t;\n" for i, j, length in links)
     assert read(BARE, distances=roads).distance.tolist() == [[0, 1, 7], [1, 0, 1], [9, 1, 0]]
     assert read(BARE, distances=roads, distance_column="free_flow_time").distance[0, 2] == 14
+
+
+def test_tntp_zones_may_have_any_numbers(read):
+    trips = "<NUMBER OF ZONES> 2\nOrigin 900\n75 : 4;\n"
+    roads = "<NUMBER OF ZONES> 2\n<NUMBER OF LINKS> 2\n900 1 0 2 ;\n1 75 0 3 ;\n"
+    network = read(trips, distances=roads)
+    assert (network.nodes, network.flow[1, 0], network.distance[1, 0]) == (("75", "900"), 4, 5)
 
 
 def test_wrapped_rows_of_a_counted_matrix(read):

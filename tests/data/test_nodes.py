@@ -79,7 +79,8 @@ def test_a_table_of_capacities_adds_to_airport_codes(read):
 
 
 def test_node_table_gives_labels_countries_and_further_columns(read):
-    nodes = "id;nome;país;lat;lon;capacidade;obs\n7;Um;NA;-22,500;17,100;1.500,5;x\n007;Dois;BR;1;2;;y\n"
+    nodes = "id;nome;país;lat;lon;capacidade;obs\n"
+    nodes += "7;Um;NA;-22,500;17,100;1.500,5;x\n007;Dois;BR;1;2;;y\n"
     network = read("from,to,trips\n7,007,4\n", nodes)
     assert (network.nodes, network.labels) == (("7", "007"), ("Um", "Dois"))
     assert (network.countries, network.geometry) == (("NA", "BR"), "sphere")

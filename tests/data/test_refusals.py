@@ -6,6 +6,8 @@ import zipfile
 import openpyxl
 import pandas as pd
 import pytest
+from odf import opendocument
+from odf.table import TableCell
 
 from hubbench.data import load, size_limits
 from hubbench.problem.errors import InputError
@@ -130,10 +132,11 @@ def test_a_key_that_does_not_fit_is_never_ignored(flows, options, message, read)
     [
         "".join(f"N{i},M{i},1\n" for i in range(3000)),
         "0,1," * 3000 + "\n",
+        ("0," * 5000 + "1\n") * 2,
         "90000\n1 2\n3 4\n",
         "<NUMBER OF ZONES> 90000\n",
     ],
-    ids=["edges", "matrix", "ap", "tntp"],
+    ids=["edges", "matrix", "matrix one over", "ap", "tntp"],
 )
 def test_too_many_nodes(flows, read):
     with pytest.raises(InputError, match="5,000 nodes"):
@@ -164,6 +167,19 @@ def test_workbook_cells_that_hold_no_number(cell, value, message, tmp_path):
     book.save(tmp_path / "trips.xlsx")
     with pytest.raises(InputError, match=message):
         load("file", flows=tmp_path / "trips.xlsx")
+
+
+def test_an_error_in_an_ods_sheet_is_not_taken_for_zero(tmp_path):
+    rows = [[None, "A", "B"], ["A", 0, "error"], ["B", 2, 0]]
+    path = write_workbook(tmp_path / "trips.ods", {"flows": rows})
+    book = opendocument.load(path)
+    cell = next(cell for cell in book.getElementsByType(TableCell) if str(cell) == "error")
+    cell.setAttribute("valuetype", "float")
+    cell.setAttribute("value", 0)
+    cell.firstChild.firstChild.data = "#DIV/0!"
+    book.save(path)
+    with pytest.raises(InputError, match="row 2, column 'B': '#DIV/0!' is not a number"):
+        load("file", flows=path)
 
 
 def test_sheets_are_listed_until_one_is_named(tmp_path):

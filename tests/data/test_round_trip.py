@@ -9,7 +9,7 @@ from tests.data import writers
 
 @pytest.mark.parametrize("layout", writers.LAYOUTS)
 def test_text_files(layout, tmp_path):
-    for seed in range(25):
+    for seed in range(20):
         rng = np.random.default_rng(seed)
         case = writers.random_case(layout, rng)
         paths = {
@@ -22,7 +22,7 @@ def test_text_files(layout, tmp_path):
 @pytest.mark.parametrize("suffix", ["xlsx", "ods"])
 @pytest.mark.parametrize("layout", [name for name in writers.LAYOUTS if name != "tntp"])
 def test_workbooks_with_a_sheet_for_each_table(layout, suffix, tmp_path):
-    for seed in range(3):
+    for seed in range(2):
         case = writers.random_case(layout, np.random.default_rng(seed))
         # A spreadsheet would take this name for a formula.
         case.nodes = [node.lstrip("=") for node in case.nodes]

@@ -137,7 +137,7 @@ def write_text(path, rows, rng, *, plain=False):
 
 
 def write_workbook(path, sheets):
-    with pd.ExcelWriter(path) as writer:
+    with pd.ExcelWriter(path, engine="odf" if path.suffix == ".ods" else "openpyxl") as writer:
         for name, rows in sheets.items():
             width = max(map(len, rows))
             rows = [[*row, *[None] * (width - len(row))] for row in rows]

@@ -35,7 +35,8 @@ def _with_distances(contents: Contents, opener: Opener, options: FileOptions) ->
     path, sheet = options.distances, options.distances_sheet
     settled = contents.distances and not contents.distance_gaps and not (path or sheet)
     if not settled and (table := opener.beside_flows("distances", path, sheet)):
-        return replace(contents, distances=read_distances(table, options), distance_gaps=None)
+        distances = read_distances(table, options, contents.flows)
+        return replace(contents, distances=distances, distance_gaps=None)
     if options.distances_layout != "auto":
         raise InputError("dataset.distances_layout needs dataset.distances")
     if options.distance_column and not contents.distances:

@@ -31,14 +31,16 @@ def read_flows(table: Table, options: FileOptions) -> Contents:
     return Contents(_read_matrix(table, layout, "layout"))
 
 
-def read_distances(table: Table, options: FileOptions) -> Pairs:
+def read_distances(table: Table, options: FileOptions, flows: Pairs) -> Pairs:
     layout = options.distances_layout
     if layout == "auto":
         layout = _layout_of(table, options, "distances_layout")
     if layout in ("edges", "links"):
         return edge_list.read_distances(table, options)
     if layout == "tntp":
-        return tntp.read_road_distances(table, options.distance_column)
+        return tntp.read_road_distances(table, options.distance_column, flows.names)
+    if options.distance_column:
+        raise table.error(f"dataset.distance_column needs an edge list, but the layout is {layout}")
     if layout in ("ap", "stacked"):
         raise table.error(f"has the {layout} layout, flows included; give it as dataset.flows")
     return _read_matrix(table, layout, "distances_layout")

@@ -51,11 +51,6 @@ def read_matrix(table: Table, layout: str, key: str) -> Pairs:
     else:
         shape = labelled_shape(table) or plain_shape(table, labelled=layout == "labelled_matrix")
     table.note_skipped(table.head[: shape.start - (shape.header is not None)], "a title")
-    cells = (
-        table.head[shape.start][1][: shape.first_column] if shape.start < len(table.head) else []
-    )
-    if spare := [i + 1 for i, cell in enumerate(cells) if cell and i != shape.label_column]:
-        table.note(f"left out column {listed(spare)}, which stands before the values.")
     grid = _read_grid(table, shape)
     if layout != "bare_matrix":
         grid = _with_numbers_as_labels(table, grid, key)
@@ -68,13 +63,18 @@ def _read_grid(table: Table, shape: Shape) -> _Grid:
     header = padded(shape.header or [], width)
     if any(header[width:]):
         raise table.ragged(table.head[shape.start - 1], width)
-    names = [words.tidy(cell) for cell in header[first:width]]
+    end = width - shape.trailing_columns
+    _note_other_columns(table, shape, header, [*range(first), *range(end, width)])
+    names = [words.tidy(cell) for cell in header[first:end]]
+    # Refused here, before the values are read, where the first row already shows too many.
+    seen = names if shape.header else table.head[shape.start][1][first:end]
+    require_few_nodes(table.name, sum(not words.may_be_total(cell) for cell in seen))
     own_column = {words.folded(name): column for column, name in enumerate(names)}
     row_numbers: list[int] = []
     labels, remarks = [], []
 
     def place(index: int) -> str:
-        row, column = divmod(index, width - first)
+        row, column = divmod(index, end - first)
         return f"row {row_numbers[row]}, column {column_name(header, first + column)}"
 
     numbers = Numbers(table, place)
@@ -85,7 +85,7 @@ def _read_grid(table: Table, shape: Shape) -> _Grid:
             continue
         if len(cells) < width or any(cells[width:]):
             raise table.ragged(row, width)
-        values, diagonal = cells[first:width], len(row_numbers)
+        values, diagonal = cells[first:end], len(row_numbers)
         if shape.label_column is not None:
             labels.append(words.tidy(cells[shape.label_column]))
             diagonal = own_column.get(words.folded(labels[-1]), diagonal)
@@ -97,10 +97,17 @@ def _read_grid(table: Table, shape: Shape) -> _Grid:
         for cell in values:
             numbers.add(cell)
     table.note_skipped(remarks, "a remark")
-    if not row_numbers or first >= width:
+    if not row_numbers or first >= end:
         raise table.error("has labels but no values")
-    grid = numbers.values().reshape(len(row_numbers), width - first)
+    grid = numbers.values().reshape(len(row_numbers), end - first)
     return _without_margin(_Grid(grid, labels or None, names if shape.header else None))
+
+
+def _note_other_columns(table: Table, shape: Shape, header: list[str], columns: list[int]) -> None:
+    rows = [padded(cells, len(header)) for _, cells in table.head[shape.start :]]
+    used = [c for c in columns if c != shape.label_column and any(cells[c] for cells in rows)]
+    if used:
+        table.note(f"left out column {listed(column_name(header, c) for c in used)}.")
 
 
 def _without_margin(grid: _Grid) -> _Grid:

@@ -17,6 +17,8 @@ class Shape:
     first_column: int
     header: list[str] | None = None
     label_column: int | None = None
+    trailing_columns: int = 0
+    """Columns of text, such as remarks, after the values."""
 
 
 def body_start(table: Table) -> int:
@@ -125,10 +127,13 @@ def _match_labels(table: Table, index: int, column: int) -> Shape | None:
         header[first], [cells[first] for cells in rows], labels
     ):
         first += 1
-    values = [cell for cells in rows[:10] for cell in cells[first : first + 10] if cell]
+    end = width
+    while end > first and _describes_rows(header[end - 1], [row[end - 1] for row in rows], labels):
+        end -= 1
+    values = [cell for cells in rows[:10] for cell in cells[first:end][:10] if cell]
     if 2 * sum(map(is_number, values)) <= len(values):
         return None
-    return Shape(index + 1, first, header, column)
+    return Shape(index + 1, first, header, column, width - end)
 
 
 def _is_empty_diagonal(rows: list[list[str]], column: int) -> bool:
@@ -149,7 +154,7 @@ def _is_empty_diagonal(rows: list[list[str]], column: int) -> bool:
 
 
 def _describes_rows(name: str, cells: list[str], labels: list[str]) -> bool:
-    """Whether a column holds a second kind of label, such as a name beside an id."""
+    """Whether a column holds no values, but a remark or a name beside an id."""
     if words.folded(name) in labels:
         return False
     about_nodes = words.columns_about([name], words.ID | words.CODE | words.NAME, words.PLACE)

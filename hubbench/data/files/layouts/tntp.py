@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -60,13 +60,17 @@ def read_trips(table: Table) -> Pairs:
     return Pairs(table.name, names, np.nan_to_num(flow[np.ix_(order, order)]), ordered=True)
 
 
-def read_road_distances(table: Table, wanted: str | None) -> Pairs:
+def read_road_distances(table: Table, wanted: str | None, nodes: Sequence[str]) -> Pairs:
+    """Between the zones, which are 1 to n unless the flows' `nodes` have other numbers."""
     tags = _tags(table)
     if "NUMBER OF LINKS" not in tags:
         raise table.error("is not a TNTP road network: it has no <NUMBER OF LINKS>")
-    zones = _zone_count(table, tags)
+    zones = list(range(1, _zone_count(table, tags) + 1))
+    numbers = {int(node) for node in nodes if node.isdecimal() and len(node) < 20}
+    if len(numbers) == len(zones):
+        zones = sorted(numbers)
     column = table.column(_LINK_COLUMNS, "distance_column", wanted or "length")
-    index = {str(number + 1): number for number in range(zones)}
+    index = {str(zone): i for i, zone in enumerate(zones)}
     ends, lengths = array("q"), array("d")
     for row, line in _lines(table):
         cells = line.replace(";", " ").split()
@@ -77,11 +81,11 @@ def read_road_distances(table: Table, wanted: str | None) -> Pairs:
     if tags["NUMBER OF LINKS"] != str(len(lengths)):
         raise table.error(f"has {len(lengths)} links, but declares {tags['NUMBER OF LINKS']}")
     first_through = _value(table, tags.get("FIRST THRU NODE", "1"), None)
-    closed = int(np.clip(first_through - 1, 0, zones))
+    closed = sum(zone < first_through for zone in zones)
     links = np.array(ends).reshape(-1, 2)
-    distance = shortest_paths(links, np.array(lengths), len(index), zones, closed)
+    distance = shortest_paths(links, np.array(lengths), len(index), len(zones), closed)
     table.note(f"distances are shortest paths by the links' {_LINK_COLUMNS[column]}.")
-    return Pairs(table.name, list(index)[:zones], distance, ordered=True)
+    return Pairs(table.name, list(map(str, zones)), distance, ordered=True)
 
 
 def _tags(table: Table) -> dict[str, str]:

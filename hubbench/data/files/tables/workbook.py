@@ -11,16 +11,13 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from hubbench.data.files.tables.cells import as_cell
+from hubbench.data.files.tables.sheet_faults import Fault, column_number, ods_faults, xlsx_faults
 from hubbench.data.files.tables.table import Row, Table, filled
 from hubbench.data.files.tables.words import folded
 from hubbench.data.size_limits import MOST_SHEET_CELLS, MOST_WORKBOOK_BYTES
 from hubbench.problem.errors import InputError, unknown
 
 _EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
-_ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>.*?<v>([^<]*)', re.DOTALL)
-_UNCOMPUTED_CELL = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?![^>]* t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
-)
 
 
 class Workbook:
@@ -48,8 +45,10 @@ class Workbook:
     def table(self, sheet: str) -> Table:
         if sheet not in self._tables:
             name = f"{self.path}, sheet {sheet!r}"
+            faults: dict[int, list[tuple[int, str]]] = {}
             with self._reading():
-                faults = self._faulty_cells(name, sheet)
+                for row, column, text in self._faults(name, sheet):
+                    faults.setdefault(row, []).append((column, text))
                 content = self._book.get_sheet_by_name(sheet)
 
             def rows() -> Iterator[Row]:
@@ -67,27 +66,21 @@ class Workbook:
             self._tables[sheet] = Table(name, rows, self._notes, decimal=self._decimal)
         return self._tables[sheet]
 
-    def _faulty_cells(self, name: str, sheet: str) -> dict[int, list[tuple[int, str]]]:
-        """Errors such as #N/A and formulas without a result, which calamine shows as empty."""
-        if sheet not in self._parts:
-            return {}
+    def _faults(self, name: str, sheet: str) -> list[Fault]:
+        if not zipfile.is_zipfile(self.path):
+            return []
         with zipfile.ZipFile(self.path) as archive:
-            xml = archive.read(self._parts[sheet])
+            if "content.xml" in archive.namelist():
+                return list(ods_faults(archive.read("content.xml"), sheet))
+            xml = archive.read(self._parts[sheet]) if sheet in self._parts else b""
+        # calamine sets memory aside for every cell up to the last one.
         extent = _EXTENT.search(xml, 0, 10_000)
-        if extent and _column_number(extent[1]) * int(extent[2]) > MOST_SHEET_CELLS:
+        if extent and column_number(extent[1]) * int(extent[2]) > MOST_SHEET_CELLS:
             raise InputError(
                 f"{name} reaches to cell {(extent[1] + extent[2]).decode()}, past the limit of "
                 f"{MOST_SHEET_CELLS:,} cells; delete the unused rows and columns, or save it as CSV"
             )
-        found = _ERROR_CELL.findall(xml) if b' t="e"' in xml else []
-        if b"<f" in xml:
-            found += [
-                (*place, b"=formula never computed") for place in _UNCOMPUTED_CELL.findall(xml)
-            ]
-        faults: dict[int, list[tuple[int, str]]] = {}
-        for letters, row, text in found:
-            faults.setdefault(int(row), []).append((_column_number(letters) - 1, text.decode()))
-        return faults
+        return xlsx_faults(xml)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -119,7 +112,3 @@ def _inspect_archive(path: Path) -> dict[str, str]:
         for key, value in sheet.items()
         if key.endswith("}id")
     }
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
