@@ -10,7 +10,10 @@ REPORT_KINDS = ("paper", "two-phase-gap", "performance", "planning", "outage", "
 
 
 def draw_run_map(run: StoredRun, path: Path) -> None:
-    raise NotImplementedError
+    """The PNG that is stored with a run."""
+    from hubbench.report.maps.sheet import save_run_map
+
+    save_run_map(run, path)
 
 
 def write_report(experiment: Experiment, runs: Sequence[StoredRun], folder: Path) -> None:

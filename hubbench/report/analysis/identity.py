@@ -1,0 +1,130 @@
+"""What a run solved (its instance), with what (its method), and under which conditions."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from hubbench.harness.tracking.stored_run import Machine, StoredRun
+from hubbench.problem.check import TOLERANCE
+from hubbench.problem.errors import listed
+from hubbench.problem.solution import Status
+
+Settings = dict[str, str]
+_Item = TypeVar("_Item")
+_Key = TypeVar("_Key", bound=Hashable)
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """Times are compared only among runs that share these."""
+
+    machine: Machine
+    time_limit: float | None
+    memory_limit: float | None
+    gap: float
+    versions: tuple[tuple[str, str], ...]
+    """All but the solver's, which belongs to the method."""
+
+    @classmethod
+    def of(cls, run: StoredRun) -> "Conditions":
+        versions = tuple(each for each in run.versions.items() if each[0] != "solver")
+        config = run.config
+        limits = config["time_limit"], config["memory_limit"], config["gap"]
+        return cls(run.machine, *limits, versions)
+
+
+def has_phase_one(run: StoredRun) -> bool:
+    return run.choices["phase1"] != "none"
+
+
+def stops_after_phase_one(run: StoredRun) -> bool:
+    """pmed has no trips between nodes, so its runs stop there whatever their formulation."""
+    no_trips = run.choices["dataset"] == "pmed"
+    return has_phase_one(run) and (run.choices["formulation"] == "none" or no_trips)
+
+
+def is_two_phase(run: StoredRun) -> bool:
+    return has_phase_one(run) and not stops_after_phase_one(run)
+
+
+def is_proven(run: StoredRun) -> bool:
+    """Optimal to all the digits that a report compares; a loose `gap` allows less."""
+    gap = run.config["gap"] if run.result.gap is None else run.result.gap
+    return run.result.status is Status.OPTIMAL and gap <= 2 * TOLERANCE
+
+
+def status_of(run: StoredRun) -> str:
+    if run.result.status is Status.OPTIMAL and not is_proven(run):
+        return f"optimal within {100 * run.config['gap']:g} %"
+    return run.result.status.replace("_", " ")
+
+
+def estimate_notice(runs: Iterable[StoredRun]) -> str:
+    networks = sorted({run.network_name for run in runs if run.result.estimated_flows})
+    return f"The flows of {listed(networks)} are estimates." if networks else ""
+
+
+def rules_of(run: StoredRun) -> Settings:
+    """The rules on hubs that are set."""
+    return dict(_options("hubs", run.config["hubs"]))
+
+
+def instance_of(run: StoredRun) -> Settings:
+    """Only the settings that bear on this run's problem."""
+    config, settings = run.config, {"data": run.data_hash}
+    if has_phase_one(run):
+        settings |= {"phase1": run.choices["phase1"], "p": _text(config["p"])}
+        settings |= _options("phase1", config["phase1"])
+        settings.pop("phase1.method", None)
+    if not stops_after_phase_one(run):
+        settings |= {"q": _text(config["q"]), "alpha": _text(config["alpha"])}
+    if is_two_phase(run):
+        settings["self_flows"] = config["self_flows"]
+    return settings | rules_of(run)
+
+
+def method_of(run: StoredRun) -> Settings:
+    config = run.config
+    if stops_after_phase_one(run):
+        words = run.choices["phase1"], config["phase1"].get("method")
+        settings = {"formulation": " ".join(filter(None, words))}
+    else:
+        settings = {"formulation": run.choices["formulation"]}
+        settings |= _options("formulation", config["formulation"])
+        if "method" in config["phase1"]:
+            settings["phase1.method"] = config["phase1"]["method"]
+    settings |= {"solver": run.choices["solver"], **dict(_options("solver", config["solver"]))}
+    return settings | {"threads": _text(config["threads"]), "version": run.versions["solver"]}
+
+
+def instance_key(run: StoredRun, ignoring: Sequence[str] = ()) -> Hashable:
+    return frozenset(each for each in instance_of(run).items() if each[0] not in ignoring)
+
+
+def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, list[_Item]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)
+
+
+def newest_first(groups: Mapping[Any, list[StoredRun]]) -> list[list[StoredRun]]:
+    return sorted(groups.values(), key=lambda group: -max(run.started for run in group))
+
+
+def _options(prefix: str, config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    for key, value in config.items():
+        if isinstance(value, Mapping):
+            yield from _options(f"{prefix}.{key}", value)
+        elif key != "_target_" and value is not None and value != []:
+            yield f"{prefix}.{key}", _text(value)
+
+
+def _text(value: object) -> str:
+    """So that 1 and 1.0 are one value, and the order of a list is nothing."""
+    if isinstance(value, list):
+        return f"[{','.join(sorted(map(str, value)))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.15g}" if isinstance(value, int | float) else str(value)
