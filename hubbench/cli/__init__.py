@@ -1,6 +1,7 @@
 """The command line. It imports the rest only once the arguments are understood."""
 
 import argparse
+import io
 import shlex
 import sys
 from collections.abc import Sequence
@@ -69,6 +70,9 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal cannot show must not end a sweep.
+        sys.stdout.reconfigure(errors="backslashreplace")
     parser, commands = _parsers()
     if not words or words[0] not in commands:
         parser.parse_args(words or ["--help"])

@@ -34,7 +34,8 @@ class Sweep:
 
 def run_sweep(runner: Runner, words: Sequence[str], multirun: bool) -> Sweep:
     # A user's own formulation or backend lies in the working folder.
-    sys.path.append(str(Path.cwd()))
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
     composer, sweep = Composer(runner.experiment), Sweep()
     grid = composer.expand(words)
     if len(grid) > 1 and not multirun:

@@ -1,10 +1,20 @@
-"""Statistics, charts, maps and pages. Stored runs -> files; nothing here solves."""
+"""Statistics, charts, maps and pages. Stored runs -> files; nothing here solves.
+
+analysis/  what the runs are, and the statistics on them
+kinds/     each kind of report, as findings, tables and figures
+charts/    and maps/ draw the figures
+document/  one model of a report, and its files in every format
+
+Drawing libraries are imported on first use, since every command imports this module.
+"""
 
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
 from hubbench.harness.config.experiment import Experiment
 from hubbench.harness.tracking.stored_run import StoredRun
+from hubbench.problem.errors import unknown
 
 REPORT_KINDS = ("paper", "two-phase-gap", "performance", "planning", "outage", "sensitivity")
 
@@ -17,4 +27,13 @@ def draw_run_map(run: StoredRun, path: Path) -> None:
 
 
 def write_report(experiment: Experiment, runs: Sequence[StoredRun], folder: Path) -> None:
-    raise NotImplementedError
+    """Replace the report in this folder, and the index above it. Runs come oldest first."""
+    from hubbench.report.analysis.catalogue import Catalogue
+    from hubbench.report.document.files import publish
+    from hubbench.report.kinds.frame import framed
+
+    if experiment.report not in REPORT_KINDS:
+        raise unknown("report", experiment.report, REPORT_KINDS)
+    kind = import_module(f"{__name__}.kinds.{experiment.report.replace('-', '_')}")
+    catalogue = Catalogue(runs)
+    publish(framed(experiment, catalogue, kind.report(catalogue)), folder)

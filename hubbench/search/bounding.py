@@ -1,7 +1,10 @@
 """The work on one subproblem: raise its bound, shrink it, then drop, solve or split it."""
 
+import threading
+
 import numpy as np
 
+from hubbench.problem.arrays import Ints, Mask
 from hubbench.problem.limits import Limits
 from hubbench.search import branching, leaves
 from hubbench.search.embedding import embed
@@ -10,12 +13,12 @@ from hubbench.search.instance import Instance
 from hubbench.search.kernels import fixing
 from hubbench.search.potentials import Potentials
 from hubbench.search.projection import Directions, NoTransfers
-from hubbench.search.subproblem import Subproblem, TransferBound
+from hubbench.search.subproblem import Fallback, Subproblem, TransferBound
 from hubbench.search.tune import T
 from hubbench.solvers.backend import Backend
 
-_NEAR_TIE = 1e-4
-_MOST_NEAR_TIES = 8
+_LEAST_NODES = 30
+_COLUMNS_A_NODE = 40
 _MOST_LEAF_COLUMNS = 50_000
 _MOST_POTENTIALS = 12_000_000
 
@@ -26,7 +29,7 @@ class Bounding:
     ) -> None:
         self._instance, self._incumbent = instance, incumbent
         self._backend, self._limits = backend, limits
-        self._loss = 0.0
+        self._loss, self._counting = 0.0, threading.Lock()
         self.leaves = self.rounds = 0
 
     def root(self) -> Subproblem:
@@ -41,6 +44,8 @@ class Bounding:
 
     def expand(self, subproblem: Subproblem) -> list[Subproblem]:
         """What is left of the subproblem: nothing, or its children."""
+        if self._falls_back(subproblem.fallback):
+            return []
         subproblem.transfers = subproblem.transfers.copy()
         if not self._tighten(subproblem):
             return []
@@ -51,19 +56,45 @@ class Bounding:
                 return []
         if self._limits.seconds_left() == 0:
             return [subproblem]
-        subproblem.near_ties += self._gap(subproblem) < _NEAR_TIE * self._incumbent.cost
-        tied = subproblem.near_ties > _MOST_NEAR_TIES
-        if tied or subproblem.is_open.all():
-            if not self._drop_dominated(subproblem):
-                return []
-            if (subproblem.allowed.sum(axis=0) == 1).all():
-                self._incumbent.offer(subproblem.hubs[subproblem.allowed.argmax(axis=0)])
-                return []
-            if subproblem.is_open.all() or leaves.column_count(subproblem) < _MOST_LEAF_COLUMNS:
-                self.leaves += 1
-                leaves.solve_leaf(subproblem, self._incumbent, self._backend, self._limits)
-                return []
+        if subproblem.is_open.all():
+            self._allocate(subproblem)
+            return []
+        if subproblem.fallback is None:
+            columns = leaves.column_count(subproblem)
+            if columns <= _MOST_LEAF_COLUMNS:
+                nodes = _LEAST_NODES + columns // _COLUMNS_A_NODE
+                subproblem.fallback = Fallback(subproblem.hubs, subproblem.allowed, nodes)
         return branching.split(subproblem)
+
+    def _falls_back(self, fallback: Fallback | None) -> bool:
+        """Count a node against its fallback. True once the solver has dealt with that."""
+        if fallback is None:
+            return False
+        with self._counting:
+            fallback.nodes_left -= 1
+            due = fallback.nodes_left == 0
+        if due:
+            self._solve(fallback.hubs, fallback.allowed)
+            fallback.solved = True
+        return fallback.solved
+
+    def _allocate(self, subproblem: Subproblem) -> None:
+        """Finish a subproblem whose hubs are all known."""
+        instance, allowed = self._instance, subproblem.allowed
+        costs = instance.access, instance.weight, instance.distance
+        while fixing.forbid_dominated(*costs, subproblem.hubs, allowed):
+            if not allowed.any(axis=0).all():
+                return
+        if (allowed.sum(axis=0)[instance.degree > 0] == 1).all():
+            # What choice is left affects no other node.
+            cost = np.where(allowed, instance.access[subproblem.hubs], np.inf)
+            self._incumbent.offer(subproblem.hubs[cost.argmin(axis=0)])
+        else:
+            self._solve(subproblem.hubs, allowed)
+
+    def _solve(self, hubs: Ints, allowed: Mask) -> None:
+        self.leaves += 1
+        leaves.solve_leaf(self._instance, hubs, allowed, self._incumbent, self._backend, self._limits)
 
     def _gap(self, subproblem: Subproblem) -> float:
         return self._incumbent.cutoff - subproblem.bound
@@ -81,7 +112,7 @@ class Bounding:
             if self._limits.seconds_left() == 0:
                 break
             if subproblem.bound - before < stall * self._gap(subproblem):
-                if at_root and rate > T["rmin"]:
+                if rate > T["rmin" if at_root else "nmin"]:
                     rate *= T["decay"]
                 elif len(subproblem.hubs) > 0.8 * candidates:
                     break
@@ -99,7 +130,7 @@ class Bounding:
             return True
         subproblem.bound = max(subproblem.bound, bound)
         if self._gap(subproblem) > 0:
-            self._incumbent.search_from(hubs[chosen], np.inf if subproblem.depth == 0 and T["shake"] else 1.002)
+            self._incumbent.search_from(hubs[chosen], 1 + T["rprom" if subproblem.depth == 0 else "prom"])
         if self._gap(subproblem) <= 0:
             return False
         room = self._incumbent.cutoff - bound
@@ -117,10 +148,3 @@ class Bounding:
             and self._limits.seconds_left() > 0
         )
 
-    def _drop_dominated(self, subproblem: Subproblem) -> bool:
-        instance = self._instance
-        costs = instance.access, instance.weight, instance.distance
-        while fixing.forbid_dominated(*costs, subproblem.hubs, subproblem.is_open, subproblem.allowed):
-            if not subproblem.settle():
-                return False
-        return True

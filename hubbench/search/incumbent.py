@@ -13,8 +13,6 @@ from hubbench.search.instance import Instance
 from hubbench.search.kernels import moves
 
 _SWAPS_TRIED = 6
-_PROMISING = 1.002
-"""Hubs this close to the incumbent's cost are worth a search by swaps."""
 _MOST_REMEMBERED = 200_000
 
 
@@ -57,23 +55,21 @@ class Incumbent:
             return
         if not np.array_equal(start, np.sort(hubs)) and not self._is_new(hubs):
             return
-        instance = self._instance
-        while self._limits.seconds_left() > 0:
-            best, change = moves.best_swaps(
+        instance, before = self._instance, np.inf
+        while cost < before and self._limits.seconds_left() > 0:
+            before, leaving = cost, hubs.copy()
+            entering, change = moves.best_swaps(
                 instance.access, instance.distance, instance.movable, hubs, slot, toward
             )
-            for h in np.argsort(change, kind="stable")[: _SWAPS_TRIED if len(toward) else 1]:
-                if best[h] >= 0:
-                    trial = np.where(hubs == hubs[h], best[h], hubs)
+            # With transfers the estimates are too high, so some that look bad are tried too.
+            count = max(np.count_nonzero(change < 0), _SWAPS_TRIED if len(toward) else 0)
+            for h in np.argsort(change, kind="stable")[:count]:
+                if entering[h] >= 0 and hubs[h] == leaving[h] and entering[h] not in hubs:
+                    trial = hubs.copy()
+                    trial[h] = entering[h]
                     found = self._descend(trial)
                     if found[0] < cost * (1 - 1e-12):
                         hubs, (cost, slot, toward) = trial, found
-                        break
-            else:
-                return
-
-    def try_hubs(self, hubs: Ints) -> None:
-        self.search_from(hubs, _PROMISING)
 
     def shake(self, patience: int) -> None:
         """Replace a few hubs at random and search again, until that fails so often in a row."""

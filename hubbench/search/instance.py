@@ -32,6 +32,7 @@ class Instance:
         else:
             self.weight = np.array([transfer, transfer.T])
             self.distance = np.array([distance, distance.T])
+        self.degree = self.weight.sum(axis=(0, 2))
         self.nearness = np.minimum(distance, distance.T)
         self.movable = problem.allowed.diagonal() & ~problem.rules.required
         # What a node pays for each unit of distance to its hub sets the scale of its price.

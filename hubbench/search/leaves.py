@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from hubbench.models.path import merged_model
+from hubbench.problem.arrays import Ints, Mask
 from hubbench.problem.check import TOLERANCE, broken_rule
 from hubbench.problem.limits import Limits
 from hubbench.problem.progress import Progress
 from hubbench.problem.solution import Solution, Status
 from hubbench.search.incumbent import Incumbent
+from hubbench.search.instance import Instance
 from hubbench.search.subproblem import Subproblem
 from hubbench.solvers.backend import Backend
 from hubbench.solvers.run import run_model
@@ -27,15 +29,15 @@ class LeafFailed(Exception):
 def column_count(subproblem: Subproblem) -> int:
     """At most this many columns in the subproblem's path model."""
     choices = subproblem.allowed.sum(axis=0)
-    linked = subproblem.instance.weight.any(axis=(0, 2))
-    return int(choices.sum() + choices[linked & (choices > 1)].sum() ** 2 // 2)
+    undecided = choices[(subproblem.instance.degree > 0) & (choices > 1)]
+    return int(choices.sum() + undecided.sum() ** 2 // 2)
 
 
-def solve_leaf(subproblem: Subproblem, incumbent: Incumbent, backend: Backend, limits: Limits) -> None:
+def solve_leaf(instance: Instance, hubs: Ints, choices: Mask, incumbent: Incumbent, backend: Backend, limits: Limits) -> None:
     """Offer the subproblem's optimum to the incumbent, or raise `LeafFailed`."""
-    instance, problem = subproblem.instance, subproblem.instance.problem
+    problem = instance.problem
     allowed = np.zeros((instance.size, instance.size), bool)
-    allowed[:, subproblem.hubs] = subproblem.allowed.T
+    allowed[:, hubs] = choices.T
     milp, best = merged_model(problem, allowed), incumbent.cost * instance.unit
     # A column that alone costs more than the incumbent cannot matter, but would spoil the scaling.
     milp = replace(milp, cost=np.minimum(milp.cost, 2 * best))

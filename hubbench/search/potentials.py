@@ -60,7 +60,7 @@ class Potentials:
         starts = np.searchsorted(candidate, np.arange(count + 1))
         between = np.ascontiguousarray(instance.distance[:, hubs][:, :, hubs], np.float32)
         access = instance.access[hubs[candidate], node]
-        degree = instance.weight.sum(axis=(0, 2)) + 1e-20
+        degree = instance.degree + 1e-20
         leftover = np.empty((len(between), size, len(node)), np.float32)
         state = subproblem.relaxation(np.full((count, instance.width), np.inf, np.float32))
         own = slots_of[np.arange(count), hubs]

@@ -27,7 +27,7 @@ class NoTransfers:
 
     def ascend(self, subproblem: Subproblem, target: float, rate: float) -> None:
         state = subproblem.relaxation(_access(subproblem))
-        ascend_prices(state, target, rate, int(T["msteps"]), _NO_USAGE, pace())
+        ascend_prices(state, target, rate * T["mrate"], int(T["msteps"]), _NO_USAGE, pace())
 
     def exact_costs(self, subproblem: Subproblem) -> tuple[Floats, float]:
         return np.where(subproblem.allowed, subproblem.instance.access[subproblem.hubs], np.inf), 0.0
@@ -93,7 +93,7 @@ class Directions:
             int(T["turns"]),
             p,
         )
-        ascend_prices(state, target - constant, rate, int(T["polish"]), _NO_USAGE, p)
+        ascend_prices(state, target - constant, rate * T["cool"] * T["pol"], int(T["polish"]), _NO_USAGE, p)
 
     def exact_costs(self, subproblem: Subproblem) -> tuple[Floats, float]:
         pairs, instance = self.pairs, subproblem.instance

@@ -27,6 +27,20 @@ class TransferBound(Protocol):
 
 
 @dataclass(eq=False)
+class Fallback:
+    """The first subproblem on a path that is small enough for the solver.
+
+    Ties can make a tree endless that the solver would close at once. So once the tree below this
+    subproblem has cost about what the solver would, the solver gets it instead.
+    """
+
+    hubs: Ints
+    allowed: Mask
+    nodes_left: int
+    solved: bool = False
+
+
+@dataclass(eq=False)
 class Subproblem:
     """Arrays by candidate have one entry, or row, for each of `hubs`."""
 
@@ -44,8 +58,7 @@ class Subproblem:
     transfers: TransferBound
     bound: float = 0.0
     depth: int = 0
-    near_ties: int = 0
-    """How many of its ancestors were split though their bound had all but closed the gap."""
+    fallback: "Fallback | None" = None
 
     @classmethod
     def root(cls, instance: Instance, allocation: Ints, transfers: TransferBound) -> "Subproblem":

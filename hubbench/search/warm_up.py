@@ -34,4 +34,4 @@ def call_every_kernel() -> None:
     _, to_open, _ = fixing.exact_bound(cost, root.hubs, root.group, root.price, np.arange(2))
     fixing.forbid_costly(cost, root.hubs, root.price, to_open, np.inf, root.allowed)
     costs = instance.access, instance.weight, instance.distance
-    fixing.forbid_dominated(*costs, root.hubs, root.is_open, root.allowed)
+    fixing.forbid_dominated(*costs, root.hubs, root.allowed)

@@ -149,7 +149,7 @@ class Pyomo:
         seconds = own if isinstance(own, float) else time.perf_counter() - began
         word, objective = results.solver.termination_condition.name, None
         if len(results.solution) and word in ("optimal", "feasible", "maxTimeLimit"):
-            model.solutions.load_from(results, ignore_missing_vars=False)
+            model.solutions.load_from(results)
             objective = pyo.value(model.cost, exception=False)
         return word, objective, results.problem.lower_bound, seconds
 

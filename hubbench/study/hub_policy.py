@@ -56,14 +56,15 @@ class HubPolicy:
         if self.capacity_multiple is not None:
             raise InputError("set hubs.capacity_column or hubs.capacity_multiple, not both")
         column = str(self.capacity_column)
-        if not network.columns:
-            raise InputError(
-                f"hubs.capacity_column={column} needs a node table with such a column of numbers, "
-                f"but {network.name} has none; see dataset.nodes"
-            )
         matches = [key for key in network.columns if key.casefold() == column.casefold()]
         if not matches:
-            raise unknown("hubs.capacity_column", column, network.columns)
+            # A column with an unreadable cell is left out, and a note says where that cell is.
+            reasons = [note for note in network.notes if repr(column).casefold() in note.casefold()]
+            has = f"has only {listed(network.columns)}" if network.columns else "has none"
+            raise InputError(
+                f"hubs.capacity_column={column} needs a node table with such a column of numbers, "
+                f"but {network.name} {has}. {' '.join(reasons) or 'See dataset.nodes.'}"
+            )
         values = network.columns[column if column in matches else matches[0]]
         if (values < 0).any():
             nodes = listed(np.array(network.nodes, object)[values < 0])

@@ -85,7 +85,7 @@ def solve_in_child(plan: Plan, folder: Path) -> Result:
     limits = plan.settings.limits
     child.write(folder / child.PLAN, plan)
     (folder / child.LOG).touch()
-    order = Order(folder, hard_deadline(limits), limits.memory_limit or math.inf)
+    order = Order(folder, hard_deadline(limits), limits.memory_limit or math.inf, sys.path)
     ending = _warden_for(plan).carry_out(order)
     outcome = child.read(folder / child.OUTCOME)
     if isinstance(outcome, InputError):

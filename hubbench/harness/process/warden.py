@@ -31,6 +31,7 @@ class Order:
     deadline: float
     """Seconds."""
     memory_mb: float
+    import_path: list[str]
 
 
 @dataclass(frozen=True)
@@ -47,14 +48,20 @@ def serve(parent: Connection) -> None:
     logging.basicConfig(format="%(message)s")
     logging.getLogger("hubbench").setLevel(logging.INFO)
     with suppress(EOFError, ConnectionError):
-        order: Order = parent.recv()
+        order = _receive(parent)
         child.read(order.folder / child.PLAN).prepare()
         while not parent.poll():
             parent.send(_supervise(order, parent))
-            order = parent.recv()
+            order = _receive(parent)
     # The parent has gone; nobody will read what the last child left.
     with suppress(UnboundLocalError):
         shutil.rmtree(order.folder, ignore_errors=True)
+
+
+def _receive(parent: Connection) -> Order:
+    order: Order = parent.recv()
+    sys.path[:] = order.import_path
+    return order
 
 
 def _supervise(order: Order, parent: Connection) -> Ending:

@@ -108,6 +108,7 @@ def ascend_directions(
                 return constant
             follow_hubs(state, points, position, pace[4])
             stride += pace[5] * step
+        rate *= pace[7]
     return constant
 
 

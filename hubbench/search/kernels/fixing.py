@@ -114,17 +114,17 @@ def propagate(q: int, hubs: Ints, group: Ints, allowed: Mask, must_open: Mask) -
 
 @kernel
 def forbid_dominated(
-    access: Floats, weight: Floats, distance: Floats, hubs: Ints, is_open: Mask, allowed: Mask
+    access: Floats, weight: Floats, distance: Floats, hubs: Ints, allowed: Mask
 ) -> int:
-    """Forbid i -> k where moving i to an open hub pays, whatever the others do. Returns how many."""
+    """With all hubs open, forbid i -> k where another pays whatever the rest do. Returns how many."""
     count, size = allowed.shape
     least, forbidden = np.empty((len(weight), size)), 0
     for h in range(count):
-        for c in range(count if is_open[h] else 0):
+        for c in range(count):
             if c == h:
                 continue
             k, rival = hubs[c], hubs[h]
-            least[:] = np.inf
+            least[:] = 2  # above any distance
             for layer in range(len(weight)):
                 for m in range(count):
                     saved = distance[layer, k, hubs[m]] - distance[layer, rival, hubs[m]]

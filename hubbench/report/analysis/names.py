@@ -1,0 +1,73 @@
+"""Short names that tell the instances, methods and nodes of some runs apart."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+from hubbench.harness.tracking.stored_run import Layout, StoredRun
+from hubbench.report.analysis.identity import Settings, grouped, instance_of, method_of
+
+_SAID_BY_ABSENCE = {("phase1", "pmedian"), ("self_flows", "drop")}
+_DEFAULT_OPTIONS = {("formulation.literal", "false"), ("solver.name", "highs")}
+
+
+def instance_names(runs: Sequence[StoredRun], omitting: Sequence[str] = ()) -> dict[StoredRun, str]:
+    """The network, p, q, the rules on hubs, and whatever else differs on that network."""
+    names = {}
+    for network, group in grouped(runs, lambda run: run.network_name).items():
+        settings = {run: instance_of(run) for run in group}
+        # The hash covers alpha, so only two hashes at one alpha show that the data differs.
+        editions = grouped(group, lambda run: run.config["alpha"]).values()
+        edited = any(len({run.data_hash for run in each}) > 1 for each in editions)
+        hidden = {"data", *omitting} | ({"alpha"} - _varying(settings.values()))
+        for run, own in settings.items():
+            shown = (pair for pair in own.items() if pair not in _SAID_BY_ABSENCE)
+            words = [f"{key}={value}" for key, value in shown if key not in hidden]
+            edition = [f"(data {run.data_hash[:6]})"] if edited else []
+            names[run] = " ".join([network, *edition, *words])
+    return names
+
+
+def method_names(runs: Sequence[StoredRun]) -> dict[StoredRun, str]:
+    """The formulation, and whatever else differs among the runs."""
+    settings = {run: method_of(run) for run in runs}
+    varying = _varying(settings.values())
+    names = {run: _method_name(own, varying) for run, own in settings.items()}
+    for group in grouped(runs, names.__getitem__).values():
+        if len({settings[run]["version"] for run in group}) > 1:
+            names |= {run: f"{names[run]} ({settings[run]['version']})" for run in group}
+    return names
+
+
+def node_names(layout: Layout) -> dict[str, str]:
+    """Such as "Recife (SBRF)"."""
+    pairs = zip(layout.nodes, layout.labels, strict=True)
+    return {node: node if label in (node, "") else f"{label} ({node})" for node, label in pairs}
+
+
+def natural(name: str) -> list[tuple[str, float]]:
+    """A sort key that puts ap25 before ap100."""
+    return [(text, float(n or -1)) for text, n in re.findall(r"(\D*)(\d+(?:\.\d+)?)?", name)]
+
+
+def _method_name(settings: Mapping[str, str], varying: set[str]) -> str:
+    words = [settings["formulation"]]
+    for key, value in settings.items():
+        is_option = key.startswith(("formulation.", "solver."))
+        if key == "solver" and (key in varying or value != "highs"):
+            words.append(f"on {value}")
+        elif (is_option and (key, value) not in _DEFAULT_OPTIONS) or (
+            key in varying & {"threads", "phase1.method"}
+        ):
+            short = key.removeprefix("formulation.").removeprefix("solver.options.")
+            words.append(f"{short}={value}")
+    return " ".join(words)
+
+
+def _varying(all_settings: Iterable[Settings]) -> set[str]:
+    """The keys that have several values, among the runs that have them at all."""
+    values = defaultdict(set)
+    for settings in all_settings:
+        for key, value in settings.items():
+            values[key].add(value)
+    return {key for key, seen in values.items() if len(seen) > 1}

@@ -1,0 +1,1 @@
+"""Charts of computed values, drawn with seaborn."""

@@ -1,0 +1,59 @@
+"""A document as the files of its folder."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from hubbench.harness.spreadsheet import write_csv
+from hubbench.report.canvas import export, house_style, stamp
+from hubbench.report.document.folder import replace_report
+from hubbench.report.document.html import render_html
+from hubbench.report.document.latex import render_latex
+from hubbench.report.document.markdown import render_markdown
+from hubbench.report.document.model import Document, Figure, Table
+from hubbench.report.document.words import percent
+
+_EXCESS_DIGITS = re.compile(rb"(?<=\d\.\d\d)\d+(?=[ \n\"][^<>]*>)")
+"""Of coordinates inside tags: a hundredth of a point is finer than any printer."""
+
+
+def publish(document: Document, folder: Path) -> None:
+    """Everything is rendered before the earlier report is touched."""
+    contents: dict[str, bytes] = {}
+    writers: dict[str, Callable[[Path], object]] = {}
+    svgs = {}
+    prefix = re.sub(r"[^A-Za-z0-9]+", "-", document.title)
+    for section in document.sections:
+        for block in section.blocks:
+            if isinstance(block, Figure):
+                svgs[block.name], pdf = _exported(block, section.notice)
+                contents[f"figures/{block.name}.svg"] = svgs[block.name]
+                contents[f"figures/{block.name}.pdf"] = pdf
+            elif isinstance(block, Table):
+                latex = render_latex(block, section.caption_of(block), f"{prefix}-{block.name}")
+                contents[f"tables/{block.name}.tex"] = latex.encode()
+                writers[f"tables/{block.name}.csv"] = partial(_write_csv, block, section.notice)
+    contents["index.html"] = render_html(document, svgs).encode()
+    contents["README.md"] = render_markdown(document).encode()
+    writers |= {name: partial(Path.write_bytes, data=data) for name, data in contents.items()}
+    replace_report(folder, writers, document.description or document.findings[0])
+
+
+def _exported(figure: Figure, notice: str) -> tuple[bytes, bytes]:
+    with house_style():
+        drawing = figure.draw()
+        stamp(drawing, notice)
+        svg = export(drawing, "svg")
+        # The layout is settled now, and working it out again would double the time.
+        drawing.set_layout_engine(None)
+        pdf = export(drawing, "pdf")
+    return re.sub(rb"\s*\n\s*", b"\n", _EXCESS_DIGITS.sub(b"", svg)), pdf
+
+
+def _write_csv(table: Table, notice: str, path: Path) -> None:
+    """With every digit, for further sums."""
+    header = [c.title + (" (fraction)" if c.show is percent else "") for c in table.columns]
+    note = [notice] if notice else []
+    rows = ([*(cell.value for cell in row), *note] for row in table.cells())
+    write_csv(path, header + ["Notice"] * len(note), rows)

@@ -1,0 +1,62 @@
+"""How numbers and lists are written."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+_NOISE = 1e-9
+"""A relative difference below this is rounding, and is written as none."""
+_PERCENT = "\N{NO-BREAK SPACE}%"
+
+
+def whole(value: float) -> str:
+    return f"{value:,.0f}"
+
+
+def plain(value: float) -> str:
+    return f"{value:.12g}"
+
+
+def amount(value: float) -> str:
+    """A cost or a traffic, to at least six digits."""
+    if abs(value) >= 1e6 or value == round(value):
+        return whole(value)
+    return f"{value:,.2f}" if abs(value) >= 1000 else f"{value:.6g}"
+
+
+def rough(value: float) -> str:
+    """Three digits, and no exponent."""
+    if value == 0:
+        return "0"
+    return f"{value:,.{min(6, max(0, 2 - math.floor(math.log10(abs(value)))))}f}"
+
+
+def ratio(value: float) -> str:
+    return f"{value:.3f}"
+
+
+def percent(share: float) -> str:
+    """Never 0 or 100 for a share that is only close to it."""
+    if abs(share) < _NOISE or share == 1:
+        return f"{abs(share):.0%}".replace("%", _PERCENT)
+    if abs(share) < 1e-4:
+        return f"{100 * share:.1g}{_PERCENT}"
+    return f"{min(100 * share, 99.99) if share < 1 else 100 * share:,.2f}{_PERCENT}"
+
+
+def span(shown: Sequence[str]) -> str:
+    """From values that are written already, least first."""
+    return shown[0] if shown[0] == shown[-1] else f"{shown[0]} to {shown[-1]}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def joined(items: Iterable[str], most: int = 8) -> str:
+    words = list(items)
+    if len(words) > most:
+        words[most - 1 :] = [f"{len(words) - most + 1} more"]
+    if len(words) < 2:
+        return "".join(words)
+    comma = ";" if any(", " in word for word in words) else ","
+    return f"{f'{comma} '.join(words[:-1])}{comma.strip(',')} and {words[-1]}"

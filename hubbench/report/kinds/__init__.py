@@ -1,0 +1,1 @@
+"""Each kind of report: stored runs -> findings and sections."""

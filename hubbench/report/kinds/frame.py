@@ -1,0 +1,146 @@
+"""What every report begins and ends with: warnings, all the runs, and how they were made."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from hubbench.harness.config.experiment import Experiment
+from hubbench.harness.published import Published
+from hubbench.harness.tracking.stored_run import Machine
+from hubbench.problem.solution import Status
+from hubbench.report.analysis.audit import Dispute
+from hubbench.report.analysis.catalogue import Catalogue
+from hubbench.report.analysis.comparison import seconds_of
+from hubbench.report.analysis.identity import estimate_notice, grouped
+from hubbench.report.document.model import Body, Column, Commands, Document, Marked, Section, Table
+from hubbench.report.document.words import amount, counted, joined, percent, plain, rough, whole
+
+_MOST_NAMED = 5
+_MOST_LISTED_HUBS = 20
+
+
+def framed(experiment: Experiment, catalogue: Catalogue, body: Body) -> Document:
+    sections = [section for section in body.sections if section.blocks]
+    return Document(
+        title=experiment.name,
+        description=experiment.description,
+        warnings=[*_disagreements(catalogue), *_cautions(catalogue)],
+        findings=[*body.findings, _tally(catalogue)],
+        sections=[*sections, _all_runs(catalogue), _provenance(catalogue)],
+    )
+
+
+def machine_name(machine: Machine) -> str:
+    memory = f"{machine.memory_mb / 1024:g} GB"
+    return f"{machine.cpu} ({counted(machine.cores, 'core')}, {memory}, {machine.system})"
+
+
+def _tally(catalogue: Catalogue) -> str:
+    statuses = Counter(map(catalogue.status, catalogue.runs)).most_common()
+    ends = joined(f"{number:,} {status}" for status, number in statuses)
+    return f"This report rests on {counted(len(catalogue.runs), 'run')}: {ends}."
+
+
+def _disagreements(catalogue: Catalogue) -> Iterator[str]:
+    audit = catalogue.audit
+    found = [_dispute(catalogue, each) for each in audit.disputes.values()]
+    found += (
+        f"On {catalogue.instance[run]}, {catalogue.method[run]} found a cost of "
+        f"{amount(run.result.objective or 0)}, below the published optimum of "
+        f"{amount(published.objective)} ({published.source})."
+        for run, published in audit.below_published
+    )
+    found += (
+        f"Wrong answer: on {catalogue.instance[run]}, the check refuted "
+        f"{catalogue.method[run]} ({run.result.message})."
+        for run in catalogue.runs
+        if run.result.status is Status.WRONG
+    )
+    distinct = list(dict.fromkeys(found))
+    yield from distinct[:_MOST_NAMED]
+    if len(distinct) > _MOST_NAMED:
+        yield f"The table of all runs marks {len(distinct) - _MOST_NAMED:,} more such cases."
+
+
+def _dispute(catalogue: Catalogue, dispute: Dispute) -> str:
+    run, witness = dispute.run, dispute.witness
+    said = "no solution exists"
+    if math.isfinite(dispute.floor):
+        said = f"nothing costs less than {amount(dispute.floor)}"
+    evidence = (
+        f"the published optimum ({witness.source}) is"
+        if isinstance(witness, Published)
+        else f"{catalogue.method[witness]} found a checked solution that costs"
+    )
+    return (
+        f"Disagreement: on {catalogue.instance[run]}, {catalogue.method[run]} claims that {said}, "
+        f"but {evidence} {amount(dispute.cost)}."
+    )
+
+
+def _cautions(catalogue: Catalogue) -> Iterator[str]:
+    runs = catalogue.runs
+    if crashed := [run.name for run in runs if run.result.status is Status.CRASHED]:
+        yield f"{counted(len(crashed), 'run')} crashed: {joined(crashed, 3)}."
+    if notice := estimate_notice(runs):
+        yield f"{notice} Results on them are not results on real traffic."
+    if len(catalogue.pools) > 1:
+        yield (
+            f"The runs fall into {len(catalogue.pools)} pools that differ in machine, limits or "
+            "versions, as the last section shows. Times are compared only within a pool."
+        )
+    commits = max(len({run.commit for run in pool}) for pool in catalogue.pools.values())
+    if commits > 1:
+        yield f"Runs from {commits} commits of one hubbench version are pooled."
+
+
+def _all_runs(catalogue: Catalogue) -> Section:
+    columns = [
+        *(Column("Instance"), Column("Method"), Column("Seed", plain), Column("Pool", plain)),
+        *(Column("Status"), Column("Objective", amount), Column("Gap", percent)),
+        *(Column("Seconds", rough), Column("Phase one, seconds", rough), Column("Peak MB", whole)),
+        *(Column("Hubs"), Column("Message")),
+    ]
+    seeded = len({run.config["seed"] for run in catalogue.runs}) > 1
+    doubted = {run for run, _ in catalogue.audit.below_published}
+    rows = []
+    for run in catalogue.in_order(catalogue.runs):
+        result, status = run.result, catalogue.status(run)
+        flagged = result.status.is_fault or catalogue.audit.refuted(run) or run in doubted
+        few_hubs = len(result.hubs) <= _MOST_LISTED_HUBS
+        rows.append(
+            [
+                *(catalogue.instance[run], catalogue.method[run]),
+                run.config["seed"] if seeded else None,
+                catalogue.pool[run] if len(catalogue.pools) > 1 else None,
+                *(Marked(status) if flagged else status, result.objective, result.gap),
+                *(seconds_of(run), result.seconds.phase1, result.peak_memory_mb),
+                ", ".join(result.hubs) if few_hubs else counted(len(result.hubs), "hub"),
+                result.message,
+            ]
+        )
+    caption = "Every run. Objective, gap and seconds (build plus solve) are its last phase's."
+    table = Table("runs", caption, columns, rows).without_empty_columns()
+    return Section("All runs", [table], estimate_notice(catalogue.runs))
+
+
+def _provenance(catalogue: Catalogue) -> Section:
+    lines = []
+    for number, (conditions, runs) in enumerate(catalogue.pools.items(), 1):
+        time, memory = conditions.time_limit, conditions.memory_limit
+        limits = [
+            f"{time:g} s a run" if time else "no time limit",
+            f"{whole(memory)} MB" if memory else "80 % of the memory",
+            f"a relative gap of {conditions.gap:g}",
+            f"threads={joined(map(str, sorted({run.config['threads'] for run in runs})))}",
+        ]
+        versions = [f"{name} {version}" for name, version in conditions.versions]
+        versions += sorted({run.versions["solver"] for run in runs})
+        lines.append(
+            (f"Pool {number}, {counted(len(runs), 'run')}. " if len(catalogue.pools) > 1 else "")
+            + f"Machine: {machine_name(conditions.machine)}. Limits: {', '.join(limits)}. "
+            f"Versions: {', '.join(versions)}. "
+            f"Commit: {', '.join(grouped(runs, lambda run: run.commit))}."
+        )
+    commands = Commands(list(dict.fromkeys(run.command for run in catalogue.runs)))
+    return Section("How this was made", [commands, *lines])

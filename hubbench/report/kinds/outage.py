@@ -1,0 +1,156 @@
+"""The harm of closing each hub, and the reroutings that answer it."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from hubbench.harness.tracking.stored_run import StoredRun
+from hubbench.problem.solution import Status
+from hubbench.report.analysis.catalogue import Catalogue, has_answer
+from hubbench.report.analysis.identity import estimate_notice
+from hubbench.report.analysis.names import node_names
+from hubbench.report.analysis.statistics import excess
+from hubbench.report.charts.categories import Bars, bar_chart
+from hubbench.report.document.model import Block, Body, Column, Figure, Section, Table
+from hubbench.report.document.words import amount, counted, percent, plain
+from hubbench.report.kinds.parts import map_figure, numbered, run_map
+from hubbench.report.maps.scene import Scene, changed_nodes
+from hubbench.study.result import Closure, Rerouting
+
+_MOST_DRAWN_RUNS, _MOST_MAPS = 3, 10
+_NEGATIVE = (
+    "An added cost can be negative. The hubs and allocations were chosen for all trips, "
+    "including the closed hub's own. Those are now stranded and are counted on neither side, so "
+    "a hub in another place, or another allocation, can serve the other trips for less."
+)
+
+
+def report(catalogue: Catalogue) -> Body:
+    closed = catalogue.answers(r for r in catalogue.runs if r.result.outage and has_answer(r))
+    findings: list[str] = []
+    sections = []
+    for number, run in enumerate(sorted(closed, key=lambda run: -run.started), 1):
+        name, notice = catalogue.instance[run], estimate_notice([run])
+        closures = sorted(run.result.outage, key=lambda closure: -closure.stranded)
+        blocks = list(_tables(run, closures, number))
+        maps: list[Block] = [f"Only the newest {_MOST_DRAWN_RUNS} runs are drawn."]
+        if number <= _MOST_DRAWN_RUNS:
+            findings += _findings(catalogue, run, closures)
+            blocks.insert(0, _chart(run, closures, number))
+            maps = [run_map(numbered("map", number), catalogue, run), *_maps(run, closures, number)]
+        sections.append(Section(f"Harm: {name}", blocks, notice))
+        sections.append(Section(f"Maps: {name}", maps, notice))
+    return Body(findings or ["No run has closed a hub yet; that takes outage=true."], sections)
+
+
+def _added_share(closure: Closure, rerouting: Rerouting) -> float | None:
+    return excess(rerouting.network_cost, closure.cost_before)
+
+
+def _findings(catalogue: Catalogue, run: StoredRun, closures: Sequence[Closure]) -> Iterator[str]:
+    names, first = node_names(run.layout), closures[0]
+    trips = sum(run.layout.traffic) / 2
+    yield (
+        f"On {catalogue.instance[run]}, closing {names[first.hub]} strands the most trips: "
+        f"{amount(first.stranded)}, or {percent(first.stranded / (trips or 1))} of all."
+    )
+    if solved := [each for each in closures if each.remaining.added_cost is not None]:
+        widest = max(solved, key=lambda closure: closure.remaining.rerouted or 0)
+        worst = max(solved, key=lambda closure: closure.remaining.added_cost or 0)
+        yield (
+            f"Over the remaining hubs, closing {names[widest.hub]} reroutes the most trips "
+            f"({amount(widest.remaining.rerouted or 0)}). Closing {names[worst.hub]} adds the most "
+            f"cost ({percent(_added_share(worst, worst.remaining) or 0)} on the same trips)."
+        )
+    if solved := [each for each in closures if each.replacement]:
+        worst = max(solved, key=lambda closure: closure.replaced.added_cost or 0)
+        yield (
+            f"With the best replacement opened, the costliest closure is {names[worst.hub]}: "
+            f"{names[worst.replacement or '']} takes over, and the same trips change in cost by "
+            f"{percent(_added_share(worst, worst.replaced) or 0)}."
+        )
+    if not catalogue.proven(run):
+        yield f"The solution before the closures is not proven optimal ({catalogue.status(run)})."
+    if (left := len(run.result.hubs) - len(closures)) > 0:
+        yield f"The run was stopped with {counted(left, 'hub')} still to close."
+
+
+def _chart(run: StoredRun, closures: Sequence[Closure], number: int) -> Figure:
+    names = node_names(run.layout)
+    added = [
+        [_added_share(each, each.remaining) for each in closures],
+        [_added_share(each, each.replaced) for each in closures],
+    ]
+    panels = [
+        Bars("Trips stranded", [each.stranded for each in closures], _brief),
+        Bars("Trips rerouted,\nremaining hubs", [c.remaining.rerouted for c in closures], _brief),
+        Bars("Added cost,\nremaining hubs", added[0], percent),
+        Bars("Added cost,\nwith a replacement", added[1], percent),
+    ]
+    draw = partial(bar_chart, [names[each.hub] for each in closures], panels)
+    caption = "The harm of closing each hub. Each panel has its own scale."
+    return Figure(numbered("harm", number), caption, draw)
+
+
+def _brief(trips: float) -> str:
+    return f"{trips / 1e6:,.1f} million" if trips >= 1e6 else amount(round(trips, 2))
+
+
+def _tables(run: StoredRun, closures: Sequence[Closure], number: int) -> Iterator[Block]:
+    names = node_names(run.layout)
+    columns = [
+        *(Column("Rank", plain), Column("Closed hub"), Column("Trips stranded", amount)),
+        *(Column("Replacement"), Column("Trips rerouted", amount), Column("Cost before", amount)),
+        *(Column("Added cost", amount), Column("Added share", percent), Column("Status")),
+    ]
+    yield (
+        "Trips to or from the closed hub are stranded, and hubs are ranked by them. A trip is "
+        "rerouted if its sequence of stops changes. Costs, before and after, are those of the "
+        "trips that are not stranded."
+    )
+    captions = {
+        "remaining": "Each hub closed in turn, with rerouting over the remaining hubs.",
+        "replaced": "Each hub closed in turn, with the best replacement hub opened.",
+    }
+    negative = False
+    for way, caption in captions.items():
+        rows = []
+        for rank, closure in enumerate(closures, 1):
+            after = closure.remaining if way == "remaining" else closure.replaced
+            opened = names.get(closure.replacement or "") if way == "replaced" else None
+            negative |= (_added_share(closure, after) or 0) < -1e-9
+            rows.append(
+                [
+                    *(rank, names[closure.hub], closure.stranded, opened, after.rerouted),
+                    *(closure.cost_before, after.added_cost, _added_share(closure, after)),
+                    after.status.replace("_", " "),
+                ]
+            )
+        yield Table(numbered(way, number), caption, columns, rows).without_empty_columns()
+    if negative:
+        yield _NEGATIVE
+
+
+def _maps(run: StoredRun, closures: Sequence[Closure], number: int) -> Iterator[Block]:
+    names, before = node_names(run.layout), run.result.allocation
+    if len(closures) > _MOST_MAPS:
+        yield f"The {_MOST_MAPS} closures that strand the most trips are drawn."
+    for rank, closure in enumerate(closures[:_MOST_MAPS], 1):
+        ways = {
+            "Remaining hubs": closure.remaining,
+            f"With {names.get(closure.replacement or '')}": closure.replaced,
+        }
+        scenes = [
+            Scene(
+                run.layout,
+                after.allocation,
+                f"{title}: {percent(_added_share(closure, after) or 0)} added cost"
+                + ("" if after.status is Status.OPTIMAL else ", not proven"),
+                closed=closure.hub,
+                changed=changed_nodes(before, after.allocation),
+            )
+            for title, after in ways.items()
+            if after.allocation
+        ]
+        if scenes:
+            caption = f"{names[closure.hub]} closed. Strong lines belong to nodes that change hub."
+            yield map_figure(f"{numbered('map', number)}-closure-{rank}", caption, *scenes)

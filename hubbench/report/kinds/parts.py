@@ -1,0 +1,56 @@
+"""Pieces that several kinds of report use."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+from hubbench.harness.tracking.stored_run import StoredRun
+from hubbench.report.analysis.catalogue import Catalogue
+from hubbench.report.analysis.identity import method_of
+from hubbench.report.analysis.names import node_names
+from hubbench.report.charts.frame import Looks, method_looks
+from hubbench.report.document.model import Figure
+from hubbench.report.document.words import joined
+from hubbench.report.maps.scene import Scene
+from hubbench.report.maps.sheet import draw_scenes
+
+
+def looks_of(catalogue: Catalogue) -> Looks:
+    examples = {name: run for run, name in catalogue.method.items()}
+    return method_looks({name: method_of(run)["formulation"] for name, run in examples.items()})
+
+
+def map_figure(name: str, caption: str, *scenes: Scene) -> Figure:
+    return Figure(name, caption, partial(draw_scenes, scenes))
+
+
+def run_map(name: str, catalogue: Catalogue, run: StoredRun) -> Figure:
+    title = catalogue.instance[run]
+    caption = f"{title} ({catalogue.status(run)}): hubs at {hub_names(run, run.result.hubs)}."
+    return map_figure(name, caption, Scene.of(run, title))
+
+
+def hub_names(run: StoredRun, hubs: Iterable[str]) -> str:
+    return joined(map(node_names(run.layout).__getitem__, hubs), 12)
+
+
+def swapped(hubs: Sequence[str], others: Sequence[str]) -> str:
+    """Such as "SBSP for SBGR"; empty if the two sets are the same."""
+    gained, lost = (
+        ", ".join(hub for hub in one if hub not in other)
+        for one, other in ((hubs, others), (others, hubs))
+    )
+    return f"{gained} for {lost}" if gained or lost else ""
+
+
+def glossary(runs: Sequence[StoredRun], nodes: Iterable[str]) -> list[str]:
+    """A paragraph that spells out these node names, if they have labels."""
+    labels: dict[str, str] = {}
+    for run in {run.network_name: run for run in runs}.values():
+        labels |= zip(run.layout.nodes, run.layout.labels, strict=True)
+    pairs = [f"{n} {labels[n]}" for n in sorted(set(nodes)) if labels.get(n, n) != n]
+    return [f"Names: {', '.join(pairs)}."] if pairs else []
+
+
+def numbered(name: str, number: int) -> str:
+    """A file name for the first, second, ... group of runs."""
+    return name if number == 1 else f"{name}-{number}"

@@ -1,0 +1,34 @@
+"""Which method is fastest, and whether it is right."""
+
+from hubbench.report.analysis.catalogue import Catalogue, has_answer
+from hubbench.report.analysis.comparison import comparisons
+from hubbench.report.analysis.identity import estimate_notice
+from hubbench.report.document.model import Block, Body, Section
+from hubbench.report.document.words import joined
+from hubbench.report.kinds.parts import looks_of, run_map
+from hubbench.report.kinds.performance import literature
+from hubbench.report.kinds.performance.figures import figures
+from hubbench.report.kinds.performance.findings import findings
+from hubbench.report.kinds.performance.tables import details, summary
+
+_MOST_DRAWN = 3
+_FEW_INSTANCES = 4
+
+
+def report(catalogue: Catalogue) -> Body:
+    said, published = literature.report(catalogue)
+    sections, looks, groups = [published], looks_of(catalogue), comparisons(catalogue)
+    for number, comparison in enumerate(groups, 1):
+        title = joined(comparison.methods, 4)
+        pool = f"Pool {catalogue.pool[comparison.runs[0]]}: " * (len(catalogue.pools) > 1)
+        drawn: list[Block] = [f"Only the {_MOST_DRAWN} comparisons with most runs have figures."]
+        if number <= _MOST_DRAWN:
+            said += (pool + each for each in findings(comparison))
+            drawn = list(figures(comparison, looks, number))
+        blocks = [*summary(comparison, number), *drawn, *details(comparison, number)]
+        sections.append(Section(f"{pool}{title}", blocks, estimate_notice(comparison.runs)))
+    answers = catalogue.in_order(filter(has_answer, catalogue.answers(catalogue.runs)))
+    for number, run in enumerate(answers if len(answers) <= _FEW_INSTANCES else (), 1):
+        figure = run_map(f"map-{number}", catalogue, run)
+        sections.append(Section(catalogue.instance[run], [figure], estimate_notice([run])))
+    return Body(said, sections)

@@ -1,0 +1,190 @@
+"""What solving in two phases costs, against the proven optimum of the whole network."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from hubbench.harness.tracking.stored_run import StoredRun
+from hubbench.problem.solution import Status
+from hubbench.report.analysis.catalogue import Catalogue, has_answer
+from hubbench.report.analysis.identity import (
+    estimate_notice,
+    grouped,
+    has_phase_one,
+    instance_key,
+    is_two_phase,
+    newest_first,
+)
+from hubbench.report.analysis.names import instance_names
+from hubbench.report.analysis.statistics import excess
+from hubbench.report.charts.curves import Plot, line_chart
+from hubbench.report.charts.frame import graded_looks
+from hubbench.report.document.model import Block, Body, Column, Figure, Section, Table
+from hubbench.report.document.words import amount, counted, percent, plain, span
+from hubbench.report.kinds.parts import glossary, map_figure, numbered, swapped
+from hubbench.report.maps.scene import Scene, changed_nodes
+
+_OF_PHASE_ONE = ("phase1", "phase1.min_flow", "p", "self_flows")
+_MOST_MAPS = 6
+
+
+@dataclass(frozen=True)
+class _Cell:
+    run: StoredRun
+    whole: StoredRun | None
+    """The run that proved the whole network's optimum."""
+
+    @property
+    def p(self) -> int:
+        return self.run.config["p"]
+
+    @property
+    def q(self) -> int:
+        return self.run.config["q"]
+
+    @property
+    def costs(self) -> tuple[float | None, float | None, float | None]:
+        """Lifted, reallocated and optimal."""
+        moved = self.run.result.reallocation
+        return (
+            self.run.result.network_cost,
+            moved.network_cost if moved and not moved.status.is_fault else None,
+            self.whole.result.network_cost if self.whole else None,
+        )
+
+    def loss(self, stage: int) -> float | None:
+        return excess(self.costs[stage], self.costs[2])
+
+    @property
+    def difference(self) -> str | None:
+        return swapped(self.run.result.hubs, self.whole.result.hubs) if self.whole else None
+
+
+def report(catalogue: Catalogue) -> Body:
+    answers = list(filter(has_answer, catalogue.answers(catalogue.runs)))
+    optima = {instance_key(r): r for r in answers if not has_phase_one(r) and catalogue.proven(r)}
+    split = list(filter(is_two_phase, answers))
+    names = instance_names(split, omitting=("p", "q"))
+    groups = newest_first(grouped(split, lambda run: instance_key(run, ignoring=("p", "q"))))
+    findings: list[str] = []
+    sections = []
+    for number, runs in enumerate(groups, 1):
+        cells = [_Cell(run, optima.get(instance_key(run, _OF_PHASE_ONE))) for run in runs]
+        cells.sort(key=lambda cell: (cell.p, cell.q))
+        name, notice = names[runs[0]], estimate_notice(runs)
+        findings += _findings(name, cells)
+        blocks = [*_chart(cells, number), *_tables(catalogue, cells, number)]
+        sections.append(Section(f"The cost of two phases: {name}", blocks, notice))
+        sections.append(Section(f"Maps: {name}", list(_maps(cells, number)), notice))
+    return Body(findings or ["No two-phase run has a solution yet."], sections)
+
+
+def _findings(name: str, cells: Sequence[_Cell]) -> Iterator[str]:
+    known = [cell for cell in cells if cell.loss(0) is not None]
+    if known:
+        worst = _worst(known)
+        yield (
+            f"On {name}, two phases cost {_range(known, 0)} more than the proven optimum, over "
+            f"{counted(len(known), 'cell')}. The loss is greatest at p={worst.p}, q={worst.q}."
+        )
+        by_p = grouped(known, lambda cell: cell.p)
+        if len(by_p) > 1:
+            ends = (f"{_range(by_p[p], 0)} at p={p}" for p in (min(by_p), max(by_p)))
+            yield f"The loss is {', and '.join(ends)}."
+        if moved := [cell for cell in known if cell.loss(1) is not None]:
+            yield f"Reallocating nodes among the same hubs leaves a loss of {_range(moved, 1)}."
+        same = sum(not cell.difference for cell in known)
+        yield f"Two phases find the optimal hubs in {same} of {counted(len(known), 'cell')}."
+    if len(known) < len(cells):
+        yield (
+            f"On {name}, the loss is unknown in {counted(len(cells) - len(known), 'cell')}: no "
+            "run with phase1=none has proved the optimum for that q."
+        )
+
+
+def _tables(catalogue: Catalogue, cells: Sequence[_Cell], number: int) -> list[Block]:
+    columns = [
+        *(Column("p", plain), Column("q", plain), Column("Lifted", amount)),
+        *(Column("Reallocated", amount), Column("Optimum", amount)),
+        *(Column("Loss, lifted", percent), Column("Loss, reallocated", percent)),
+        *(Column("Hubs in place of the optimal ones"), Column("Not proven")),
+    ]
+    rows = []
+    for cell in cells:
+        moved = cell.run.result.reallocation
+        doubts = [] if catalogue.proven(cell.run) else [catalogue.status(cell.run)]
+        doubts += ["reallocation"] if moved and moved.status is not Status.OPTIMAL else []
+        losses = cell.loss(0), cell.loss(1)
+        rows.append([cell.p, cell.q, *cell.costs, *losses, cell.difference, ", ".join(doubts)])
+    caption = (
+        "Costs on the whole network. Lifted: each node uses its regional hub's central hub. "
+        "Reallocated: the same hubs, with every node allocated optimally. A loss is the cost "
+        "over the optimum, less one."
+    )
+    blocks: list[Block] = [
+        Table(numbered("losses", number), caption, columns, rows).without_empty_columns()
+    ]
+    optima = {cell.q: cell.whole.result for cell in cells if cell.whole}
+    if optima:
+        columns = [Column("q", plain), Column("Optimum", amount), Column("Hubs")]
+        rows = [[q, optima[q].network_cost, ", ".join(optima[q].hubs)] for q in sorted(optima)]
+        caption = "The proven optima of the whole network."
+        blocks.append(Table(numbered("optima", number), caption, columns, rows))
+    hubs = (hub for each in (*optima.values(), *(c.run.result for c in cells)) for hub in each.hubs)
+    return [*blocks, *glossary([cells[0].run], hubs)]
+
+
+def _chart(cells: Sequence[_Cell], number: int) -> Iterator[Figure]:
+    by_p = grouped(cells, lambda cell: f"p = {cell.p}")
+    plots = []
+    for stage, title in enumerate(("Lifted", "Reallocated")):
+        lines = {
+            name: [(c.q, 100 * loss) for c in own if (loss := c.loss(stage)) is not None]
+            for name, own in by_p.items()
+        }
+        plots += [Plot(lines, title)] if any(lines.values()) else []
+    if plots:
+        looks = graded_looks(list(by_p))
+        draw = partial(line_chart, plots, looks, "Central hubs, q", "% above the optimum")
+        yield Figure(numbered("losses", number), "What two phases lose on the whole network.", draw)
+
+
+def _maps(cells: Sequence[_Cell], number: int) -> Iterator[Block]:
+    known = [cell for cell in cells if cell.loss(0) is not None]
+    if not known:
+        return
+    sizes = sorted({cell.p for cell in known})
+    middle = sizes[len(sizes) // 2]
+    yield (
+        f"The cell with the greatest loss comes first, then those at p={middle}. Strong lines "
+        "belong to nodes whose hub is not the one that they have in the optimum."
+    )
+    shown = dict.fromkeys([_worst(known), *(cell for cell in known if cell.p == middle)])
+    for cell in list(shown)[: _MOST_MAPS if number == 1 else 1]:
+        assert cell.whole is not None
+        best, layout = cell.whole.result.allocation, cell.run.layout
+        stages = (("Lifted", cell.run.result), ("Reallocated", cell.run.result.reallocation))
+        scenes = [
+            Scene(
+                layout,
+                answer.allocation,
+                f"{title}, p={cell.p}: {percent(loss)} more",
+                changed=changed_nodes(best, answer.allocation),
+            )
+            for stage, (title, answer) in enumerate(stages)
+            if answer and (loss := cell.loss(stage)) is not None
+        ]
+        yield map_figure(
+            f"{numbered('map', number)}-p{cell.p}-q{cell.q}",
+            f"Two phases at p={cell.p}, q={cell.q}, beside the optimum.",
+            *scenes,
+            Scene(layout, best, f"Optimum, q={cell.q}"),
+        )
+
+
+def _worst(cells: Sequence[_Cell]) -> _Cell:
+    return max(cells, key=lambda cell: cell.loss(0) or 0)
+
+
+def _range(cells: Sequence[_Cell], stage: int) -> str:
+    return span([percent(loss) for loss in sorted(cell.loss(stage) or 0 for cell in cells)])
