@@ -14,9 +14,9 @@ from matplotlib.font_manager import fontManager
 INK, MUTED, ALARM = "#222222", "#666666", "#b2182b"
 PALETTE = (
     *("#0173b2", "#de8f05", "#029e73", "#cc78bc", "#d55e00"),
-    *("#56b4e9", "#ca9161", "#949494", "#fbafe4", "#ece133"),
+    *("#56b4e9", "#ca9161", "#949494"),
 )
-"""seaborn's `colorblind`, palest last; spelt out since importing seaborn takes a second."""
+"""From seaborn's `colorblind`; spelt out since importing seaborn takes a second."""
 FOOT_INCHES = 0.2
 """Every figure leaves this strip free for `stamp`."""
 

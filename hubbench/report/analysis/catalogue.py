@@ -12,6 +12,7 @@ from hubbench.report.analysis.identity import (
     status_of,
 )
 from hubbench.report.analysis.names import instance_names, method_names, natural
+from hubbench.report.analysis.paths import without_folders
 
 
 class Catalogue:
@@ -42,6 +43,14 @@ class Catalogue:
     def _rank(self, run: StoredRun) -> tuple[bool, bool, float, float]:
         cost = 0.0 if self.proven(run) else run.result.objective or 0.0
         return not has_answer(run), not self.proven(run), cost, -run.started
+
+
+def message_of(run: StoredRun) -> str:
+    return without_folders(run.result.message)
+
+
+def notes_of(run: StoredRun) -> str:
+    return without_folders(" ".join(run.result.notes))
 
 
 def has_answer(run: StoredRun) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from hubbench.harness.tracking.stored_run import Layout, StoredRun
 from hubbench.report.analysis.identity import Settings, grouped, instance_of, method_of
+from hubbench.report.analysis.paths import without_folders
 
 _SAID_BY_ABSENCE = {("phase1", "pmedian"), ("self_flows", "drop")}
 _DEFAULT_OPTIONS = {("formulation.literal", "false"), ("solver.name", "highs")}
@@ -60,7 +61,7 @@ def _method_name(settings: Mapping[str, str], varying: set[str]) -> str:
             key in varying & {"threads", "phase1.method"}
         ):
             short = key.removeprefix("formulation.").removeprefix("solver.options.")
-            words.append(f"{short}={value}")
+            words.append(f"{short}={without_folders(value)}")
     return " ".join(words)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from statistics import fmean
 
 from hubbench.harness.tracking.stored_run import StoredRun
+from hubbench.problem.solution import Status
 from hubbench.report.analysis.catalogue import has_answer
 from hubbench.report.analysis.comparison import Comparison, shared
 from hubbench.report.analysis.statistics import excess
@@ -30,6 +31,13 @@ def excesses(comparison: Comparison) -> dict[str, list[float]]:
         return excess(run.result.objective, best) if has_answer(run) else None
 
     return {name: list(own.values()) for name, own in _by_instance(comparison, above_best).items()}
+
+
+def gaps_left(comparison: Comparison, method: str) -> list[float]:
+    """(objective - bound) / objective, of the runs that a limit stopped with both."""
+    results = (run.result for run in comparison.methods[method])
+    stopped = (each for each in results if each.status in (Status.TIME_LIMIT, Status.MEMORY_LIMIT))
+    return [each.gap for each in stopped if each.gap is not None]
 
 
 def _by_instance(

@@ -1,4 +1,4 @@
-"""The statistics of solver benchmarks, on plain numbers. docs/reports.md defines them."""
+"""The statistics of solver benchmarks, on plain numbers. docs/metrics.md defines them."""
 
 import math
 from collections.abc import Mapping, Sequence

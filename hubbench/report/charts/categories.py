@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from hubbench.report.canvas import INK, PALETTE, shortened
 from hubbench.report.charts.frame import Looks, chart, key
+from hubbench.report.document.words import rough
 
 _ROW_INCHES = 0.27
 
@@ -21,18 +22,23 @@ class Bars:
     title: str
     values: Sequence[float | None]
     show: Callable[[float], str]
+    full: float | None = None
+    """The length of a pale track behind each bar."""
 
 
 def bar_chart(rows: Sequence[str], panels: Sequence[Bars]) -> Figure:
     figure, all_axes = chart(len(panels), 0.7 + _ROW_INCHES * len(rows), across=len(panels))
     for axes, panel in zip(all_axes, panels, strict=True):
         lengths = [value or 0 for value in panel.values]
+        if panel.full:
+            axes.barh(range(len(rows)), panel.full, color="#eeeeee")
         seaborn.barplot(x=lengths, y=range(len(rows)), orient="y", color=PALETTE[5], ax=axes)
         for row, value in enumerate(panel.values):
             text = "no solution" if value is None else panel.show(value)
-            axes.text(max(0, value or 0), row, f" {text}", va="center", size=8)
-        low, high = min(0, *lengths), max(0, *lengths)
-        axes.set(title=panel.title, xticks=[], xlim=(low, high + 0.6 * (high - low or 1)))
+            _label_bar(axes, text, panel.full or max(0, value or 0), row)
+        low, high = min(0, *lengths), max(panel.full or 0, *lengths)
+        room = (0.7 if len(panels) > 1 else 0.15) * (high - low or 1)
+        axes.set(title=panel.title, xticks=[], xlim=(low, high + room))
         axes.axvline(0, color=INK, linewidth=0.6)
         _name_rows(axes, rows if axes is all_axes[0] else [])
     return figure
@@ -70,6 +76,8 @@ def split_chart(splits: Mapping[str, tuple[float, float]], looks: Looks) -> Figu
     colours = [looks[name].colour for name in splits]
     seaborn.barplot(x=[100] * len(rows), palette=colours, alpha=0.25, **style)
     seaborn.barplot(x=shares, palette=colours, **style)
+    for row, (build, solve) in enumerate(splits.values()):
+        _label_bar(axes, f"{rough(build)} s + {rough(solve)} s", 100, row)
     axes.set(xlim=(0, 100), xlabel="% of the time: building (dark) and solving (pale)")
     _name_rows(axes, list(splits))
     return figure
@@ -106,6 +114,10 @@ def count_chart(
     axes.tick_params(length=0)
     axes.grid(False)
     return figure
+
+
+def _label_bar(axes: Axes, text: str, end: float, row: int) -> None:
+    axes.annotate(text, (end, row), (4, 0), textcoords="offset points", va="center", size=8)
 
 
 def _name_rows(axes: Axes, names: Sequence[str]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 
 import seaborn
 from matplotlib.axes import Axes
@@ -23,35 +24,33 @@ class Plot:
 
     lines: Mapping[str, Points]
     title: str = ""
-    crosses: Mapping[str, Points] = field(default_factory=dict)
-    """Points that stand apart from their series' line."""
+    doubtful: Mapping[str, Points] = field(default_factory=dict)
+    """Further points of each series, drawn hollow and joined by dots."""
 
 
 def line_chart(
-    plots: Sequence[Plot], looks: Looks, x: str, y: str, log: str = "", crosses: str = ""
+    plots: Sequence[Plot], looks: Looks, x: str, y: str, log: str = "", doubt: str = ""
 ) -> Figure:
-    """x counts something. `log` names the logarithmic axes, and `crosses` what a cross means."""
-    names = dict.fromkeys(name for plot in plots for name in (*plot.lines, *plot.crosses))
-    keys = keys_of(list(names), looks)
-    if any(points for plot in plots for points in plot.crosses.values()):
-        keys.append(key(crosses, MUTED, "x", ""))
+    """x counts something. `log` names the logarithmic axes, and `doubt` explains hollow marks."""
+    keys = keys_of(list(dict.fromkeys(name for plot in plots for name in plot.lines)), looks)
+    if any(points for plot in plots for points in plot.doubtful.values()):
+        keys.append(key(doubt, MUTED, "o", ":"))
+        keys[-1].set_markerfacecolor("none")
     figure, all_axes = chart(len(plots), 3.4 if len(plots) == 1 else 2.9, keys)
     for axes, plot in zip(all_axes, plots, strict=True):
         for name, points in plot.lines.items():
-            _line(axes, points, looks[name])
-        for name, points in plot.crosses.items():
-            _line(axes, points, Look(looks[name].colour, "x", ""))
-        axes.set(title=shortened(plot.title, 40), xlabel=x, ylabel=y)
+            _series(axes, points, plot.doubtful.get(name, ()), looks[name])
+        axes.set(title=_title(plot.title, len(plots)), xlabel=x, ylabel=y)
         if "y" in log:
             logarithmic(axes.yaxis)
         else:
             _plain_numbers(axes, y)
-        places = {at for each in (*plot.lines.values(), *plot.crosses.values()) for at, _ in each}
+        places = {at for each in (*plot.lines.values(), *plot.doubtful.values()) for at, _ in each}
         if "x" in log:
             logarithmic(axes.xaxis)
         else:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=(1, 2, 5, 10)))
-        if len(places) <= (5 if "x" in log else 10):
+        if len(places) <= (6 if "x" in log else 10):
             axes.set_xticks(sorted(places))
     # One scale for all panels, so that they can be compared by eye.
     limits = [limit for axes in all_axes for limit in axes.get_ylim()]
@@ -92,21 +91,36 @@ def progress_chart(
                 points = [(max(t, CLOCK_SECONDS), 100 * v) for t, v in known if v is not None]
                 look = Look(looks[name].colour, looks[name].marker, dashes)
                 _line(axes, points, look, drawstyle="steps-post", markevery=[-1])
-        axes.set(title=shortened(instance, 40), xlabel="Seconds", ylabel="% above the best known")
+        title = _title(instance, len(traces))
+        axes.set(title=title, xlabel="Seconds", ylabel="% above the best known")
         axes.set_yscale("symlog", linthresh=0.1, linscale=0.7)
         axes.set_yticks([-100, -10, -1, -0.1, 0, 0.1, 1, 10, 100])
-        axes.set_ylim(-130, max(130, axes.dataLim.y1))
+        axes.set_ylim(-140, 1.4 * max(100, axes.dataLim.y1))
         axes.yaxis.set_minor_locator(NullLocator())
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         logarithmic(axes.xaxis)
     return figure
 
 
+def _title(text: str, panels: int) -> str:
+    return shortened(text, (70, 50, 34)[min(panels, 3) - 1])
+
+
+def _series(axes: Axes, sure: Points, doubtful: Points, look: Look) -> None:
+    """The full line breaks at a doubtful point, so that it never passes for a value there."""
+    every = sorted([*sure, *doubtful])
+    if doubtful:
+        _line(axes, every, Look(look.colour, look.marker, ":"), markerfacecolor="none")
+    for is_sure, stretch in groupby(every, set(sure).__contains__):
+        _line(axes, list(stretch) if is_sure else (), look)
+
+
 def _line(axes: Axes, points: Points, look: Look, **style: object) -> None:
     if points:
         x, y = zip(*points, strict=True)
         style |= {"color": look.colour, "marker": look.marker, "linestyle": look.dashes}
-        style |= {"markersize": 5, "markeredgecolor": look.colour, "linewidth": 1.4}
+        style |= {"markersize": 5, "linewidth": 1.4}
+        style |= {"markeredgecolor": look.colour, "markeredgewidth": 0.9}
         seaborn.lineplot(x=x, y=y, estimator=None, sort=False, ax=axes, **style)
 
 

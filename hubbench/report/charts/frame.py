@@ -17,8 +17,11 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from hubbench.report.canvas import FOOT_INCHES, PALETTE, shortened
 
 _MARKERS = "osD^vP<>p*h"
-_DASHES = ("-", "--", "-.", ":")
+_DASHES = ("-", "--", "-.")
+_FINE_STEPS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 _OWN_PLACES = {"projection": 0, "path": 1, "flow": 2, "heuristic": 3}
+_METHOD_COLOURS = (*PALETTE[:4], PALETTE[5], "#000000", PALETTE[4], PALETTE[7], PALETTE[6])
+"""In an order that keeps the three oranges of the palette apart for as long as it can."""
 _LEGEND_ROW_INCHES = 0.2
 
 
@@ -82,12 +85,13 @@ def logarithmic(axis: Axis) -> None:
     axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
     low, high = axis.get_view_interval()
     decades = math.log10(high / low)
-    steps = (1,) if decades > 2.5 else (1, 2, 5) if decades > 0.8 else range(1, 10)
+    steps = (1,) if decades > 2.5 else (1, 2, 5) if decades > 0.8 else _FINE_STEPS
     axis.set_major_locator(LogLocator(subs=steps, numticks=12))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
 
 
 def _look(place: int) -> Look:
-    lap, colour = divmod(place, len(PALETTE))
-    return Look(PALETTE[colour], _MARKERS[place % len(_MARKERS)], _DASHES[lap % len(_DASHES)])
+    lap, colour = divmod(place, len(_METHOD_COLOURS))
+    marker, dashes = _MARKERS[place % len(_MARKERS)], _DASHES[lap % len(_DASHES)]
+    return Look(_METHOD_COLOURS[colour], marker, dashes)

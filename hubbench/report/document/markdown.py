@@ -41,7 +41,7 @@ def _block(section: Section, block: Block) -> str:
     caption = escaped(section.caption_of(block))
     if isinstance(block, Figure):
         path = f"figures/{block.name}"
-        return f"![{block.name}]({path}.svg)\n\n{caption} ([PDF]({path}.pdf))"
+        return f"![{block.name}]({path}.svg)\n\n*{caption}* ([PDF]({path}.pdf))"
     path = f"tables/{block.name}"
     return f"{caption} ([CSV]({path}.csv), [LaTeX]({path}.tex))\n\n{_table(block)}"
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 
 _NOISE = 1e-9
 """A relative difference below this is rounding, and is written as none."""
@@ -30,6 +31,10 @@ def rough(value: float) -> str:
     return f"{value:,.{min(6, max(0, 2 - math.floor(math.log10(abs(value)))))}f}"
 
 
+def seconds(value: float) -> str:
+    return f"{whole(value) if value == round(value) else rough(value)}\N{NO-BREAK SPACE}s"
+
+
 def ratio(value: float) -> str:
     return f"{value:.3f}"
 
@@ -39,8 +44,15 @@ def percent(share: float) -> str:
     if abs(share) < _NOISE or share == 1:
         return f"{abs(share):.0%}".replace("%", _PERCENT)
     if abs(share) < 1e-4:
-        return f"{100 * share:.1g}{_PERCENT}"
+        return f"{Decimal(f'{100 * share:.1g}'):f}{_PERCENT}"
     return f"{min(100 * share, 99.99) if share < 1 else 100 * share:,.2f}{_PERCENT}"
+
+
+def more_or_less(share: float) -> str:
+    """Such as "2.50 % less", to follow the verb "cost"."""
+    if abs(share) < _NOISE:
+        return "the same"
+    return f"{percent(abs(share))} {'more' if share > 0 else 'less'}"
 
 
 def span(shown: Sequence[str]) -> str:

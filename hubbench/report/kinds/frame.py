@@ -9,14 +9,16 @@ from hubbench.harness.published import Published
 from hubbench.harness.tracking.stored_run import Machine
 from hubbench.problem.solution import Status
 from hubbench.report.analysis.audit import Dispute
-from hubbench.report.analysis.catalogue import Catalogue
+from hubbench.report.analysis.catalogue import Catalogue, message_of, notes_of
 from hubbench.report.analysis.comparison import seconds_of
-from hubbench.report.analysis.identity import estimate_notice, grouped
+from hubbench.report.analysis.identity import estimate_notice, grouped, is_two_phase
+from hubbench.report.analysis.paths import command_without_folders
 from hubbench.report.document.model import Body, Column, Commands, Document, Marked, Section, Table
 from hubbench.report.document.words import amount, counted, joined, percent, plain, rough, whole
 
 _MOST_NAMED = 5
 _MOST_LISTED_HUBS = 20
+_MOST_DESCRIBED_NETWORKS = 3
 
 
 def framed(experiment: Experiment, catalogue: Catalogue, body: Body) -> Document:
@@ -52,7 +54,7 @@ def _disagreements(catalogue: Catalogue) -> Iterator[str]:
     )
     found += (
         f"Wrong answer: on {catalogue.instance[run]}, the check refuted "
-        f"{catalogue.method[run]} ({run.result.message})."
+        f"{catalogue.method[run]} ({message_of(run)})."
         for run in catalogue.runs
         if run.result.status is Status.WRONG
     )
@@ -80,8 +82,9 @@ def _dispute(catalogue: Catalogue, dispute: Dispute) -> str:
 
 def _cautions(catalogue: Catalogue) -> Iterator[str]:
     runs = catalogue.runs
-    if crashed := [run.name for run in runs if run.result.status is Status.CRASHED]:
-        yield f"{counted(len(crashed), 'run')} crashed: {joined(crashed, 3)}."
+    if crashed := [run for run in runs if run.result.status is Status.CRASHED]:
+        which = dict.fromkeys(f"{catalogue.method[r]} on {catalogue.instance[r]}" for r in crashed)
+        yield f"{counted(len(crashed), 'run')} crashed: {joined(which, 3)}."
     if notice := estimate_notice(runs):
         yield f"{notice} Results on them are not results on real traffic."
     if len(catalogue.pools) > 1:
@@ -98,7 +101,8 @@ def _all_runs(catalogue: Catalogue) -> Section:
     columns = [
         *(Column("Instance"), Column("Method"), Column("Seed", plain), Column("Pool", plain)),
         *(Column("Status"), Column("Objective", amount), Column("Gap", percent)),
-        *(Column("Seconds", rough), Column("Phase one, seconds", rough), Column("Peak MB", whole)),
+        *(Column("Seconds", rough), Column("Of which building", rough)),
+        *(Column("Phase one, seconds", rough), Column("Peak MB", whole)),
         *(Column("Hubs"), Column("Message")),
     ]
     seeded = len({run.config["seed"] for run in catalogue.runs}) > 1
@@ -114,9 +118,10 @@ def _all_runs(catalogue: Catalogue) -> Section:
                 run.config["seed"] if seeded else None,
                 catalogue.pool[run] if len(catalogue.pools) > 1 else None,
                 *(Marked(status) if flagged else status, result.objective, result.gap),
-                *(seconds_of(run), result.seconds.phase1, result.peak_memory_mb),
+                *(seconds_of(run), result.seconds.build or None),
+                *(result.seconds.phase1 if is_two_phase(run) else None, result.peak_memory_mb),
                 ", ".join(result.hubs) if few_hubs else counted(len(result.hubs), "hub"),
-                result.message,
+                message_of(run),
             ]
         )
     caption = "Every run. Objective, gap and seconds (build plus solve) are its last phase's."
@@ -136,11 +141,18 @@ def _provenance(catalogue: Catalogue) -> Section:
         ]
         versions = [f"{name} {version}" for name, version in conditions.versions]
         versions += sorted({run.versions["solver"] for run in runs})
+        commits = dict.fromkeys(run.commit for run in runs if run.commit != "unknown")
         lines.append(
             (f"Pool {number}, {counted(len(runs), 'run')}. " if len(catalogue.pools) > 1 else "")
             + f"Machine: {machine_name(conditions.machine)}. Limits: {', '.join(limits)}. "
-            f"Versions: {', '.join(versions)}. "
-            f"Commit: {', '.join(grouped(runs, lambda run: run.commit))}."
+            f"Versions: {', '.join(versions)}." + f" Commit: {', '.join(commits)}." * bool(commits)
         )
-    commands = Commands(list(dict.fromkeys(run.command for run in catalogue.runs)))
-    return Section("How this was made", [commands, *lines])
+    typed = dict.fromkeys(run.command for run in catalogue.runs)
+    commands = Commands(list(dict.fromkeys(map(command_without_folders, typed))))
+    return Section("How this was made", [commands, *lines, *_data_notes(catalogue)])
+
+
+def _data_notes(catalogue: Catalogue) -> Iterator[str]:
+    networks = grouped(catalogue.runs, lambda run: run.network_name)
+    for name, (run, *_) in networks.items() if len(networks) <= _MOST_DESCRIBED_NETWORKS else ():
+        yield f"Data: {name}, {counted(run.network_size, 'node')}. {notes_of(run)}".strip()

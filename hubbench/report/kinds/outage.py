@@ -11,16 +11,16 @@ from hubbench.report.analysis.names import node_names
 from hubbench.report.analysis.statistics import excess
 from hubbench.report.charts.categories import Bars, bar_chart
 from hubbench.report.document.model import Block, Body, Column, Figure, Section, Table
-from hubbench.report.document.words import amount, counted, percent, plain
+from hubbench.report.document.words import amount, counted, more_or_less, percent, plain
 from hubbench.report.kinds.parts import map_figure, numbered, run_map
 from hubbench.report.maps.scene import Scene, changed_nodes
 from hubbench.study.result import Closure, Rerouting
 
 _MOST_DRAWN_RUNS, _MOST_MAPS = 3, 10
 _NEGATIVE = (
-    "An added cost can be negative. The hubs and allocations were chosen for all trips, "
-    "including the closed hub's own. Those are now stranded and are counted on neither side, so "
-    "a hub in another place, or another allocation, can serve the other trips for less."
+    "A negative added cost is no gain from the closure. The hubs were chosen for all trips, the "
+    "closed hub's own included. Those are now stranded and counted neither before nor after, so "
+    "other hubs or allocations can serve the rest for less."
 )
 
 
@@ -36,14 +36,22 @@ def report(catalogue: Catalogue) -> Body:
         if number <= _MOST_DRAWN_RUNS:
             findings += _findings(catalogue, run, closures)
             blocks.insert(0, _chart(run, closures, number))
-            maps = [run_map(numbered("map", number), catalogue, run), *_maps(run, closures, number)]
+            before = run_map(numbered("map", number), catalogue, run, run.result.hubs)
+            maps = [before, *_maps(run, closures, number)]
         sections.append(Section(f"Harm: {name}", blocks, notice))
         sections.append(Section(f"Maps: {name}", maps, notice))
+    if any(_saves(closure) for run in closed for closure in run.result.outage):
+        findings.append(_NEGATIVE)
     return Body(findings or ["No run has closed a hub yet; that takes outage=true."], sections)
 
 
 def _added_share(closure: Closure, rerouting: Rerouting) -> float | None:
     return excess(rerouting.network_cost, closure.cost_before)
+
+
+def _saves(closure: Closure) -> bool:
+    shares = (_added_share(closure, way) for way in (closure.remaining, closure.replaced))
+    return any(share < -1e-9 for share in filter(None, shares))
 
 
 def _findings(catalogue: Catalogue, run: StoredRun, closures: Sequence[Closure]) -> Iterator[str]:
@@ -65,11 +73,14 @@ def _findings(catalogue: Catalogue, run: StoredRun, closures: Sequence[Closure])
         worst = max(solved, key=lambda closure: closure.replaced.added_cost or 0)
         yield (
             f"With the best replacement opened, the costliest closure is {names[worst.hub]}: "
-            f"{names[worst.replacement or '']} takes over, and the same trips change in cost by "
-            f"{percent(_added_share(worst, worst.replaced) or 0)}."
+            f"{names[worst.replacement or '']} takes over, and the same trips cost "
+            f"{more_or_less(_added_share(worst, worst.replaced) or 0)}."
         )
     if not catalogue.proven(run):
         yield f"The solution before the closures is not proven optimal ({catalogue.status(run)})."
+    ways = (way for each in closures for way in (each.remaining, each.replaced))
+    if unproven := sum(way.status not in (Status.OPTIMAL, Status.INFEASIBLE) for way in ways):
+        yield f"Not proven optimal: {counted(unproven, 'rerouting')}; the tables say which."
     if (left := len(run.result.hubs) - len(closures)) > 0:
         yield f"The run was stopped with {counted(left, 'hub')} still to close."
 
@@ -88,6 +99,7 @@ def _chart(run: StoredRun, closures: Sequence[Closure], number: int) -> Figure:
     ]
     draw = partial(bar_chart, [names[each.hub] for each in closures], panels)
     caption = "The harm of closing each hub. Each panel has its own scale."
+    caption += f" {_NEGATIVE}" * any(map(_saves, closures))
     return Figure(numbered("harm", number), caption, draw)
 
 
@@ -104,20 +116,17 @@ def _tables(run: StoredRun, closures: Sequence[Closure], number: int) -> Iterato
     ]
     yield (
         "Trips to or from the closed hub are stranded, and hubs are ranked by them. A trip is "
-        "rerouted if its sequence of stops changes. Costs, before and after, are those of the "
-        "trips that are not stranded."
+        "rerouted if its sequence of stops changes."
     )
     captions = {
         "remaining": "Each hub closed in turn, with rerouting over the remaining hubs.",
         "replaced": "Each hub closed in turn, with the best replacement hub opened.",
     }
-    negative = False
     for way, caption in captions.items():
         rows = []
         for rank, closure in enumerate(closures, 1):
             after = closure.remaining if way == "remaining" else closure.replaced
             opened = names.get(closure.replacement or "") if way == "replaced" else None
-            negative |= (_added_share(closure, after) or 0) < -1e-9
             rows.append(
                 [
                     *(rank, names[closure.hub], closure.stranded, opened, after.rerouted),
@@ -125,9 +134,8 @@ def _tables(run: StoredRun, closures: Sequence[Closure], number: int) -> Iterato
                     after.status.replace("_", " "),
                 ]
             )
+        caption += " Costs are those of the trips that are not stranded."
         yield Table(numbered(way, number), caption, columns, rows).without_empty_columns()
-    if negative:
-        yield _NEGATIVE
 
 
 def _maps(run: StoredRun, closures: Sequence[Closure], number: int) -> Iterator[Block]:
@@ -153,4 +161,5 @@ def _maps(run: StoredRun, closures: Sequence[Closure], number: int) -> Iterator[
         ]
         if scenes:
             caption = f"{names[closure.hub]} closed. Strong lines belong to nodes that change hub."
-            yield map_figure(f"{numbered('map', number)}-closure-{rank}", caption, *scenes)
+            name = f"{numbered('map', number)}-closure-{rank}"
+            yield map_figure(name, caption, *scenes, usual=run.result.hubs)

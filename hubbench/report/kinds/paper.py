@@ -6,7 +6,7 @@ from functools import partial
 from hubbench.harness.published import Published, published_for, table
 from hubbench.harness.tracking.stored_run import StoredRun
 from hubbench.problem.solution import Status
-from hubbench.report.analysis.catalogue import Catalogue, has_answer
+from hubbench.report.analysis.catalogue import Catalogue, has_answer, notes_of
 from hubbench.report.analysis.identity import estimate_notice, grouped, is_two_phase, newest_first
 from hubbench.report.charts.curves import Plot, line_chart
 from hubbench.report.charts.frame import graded_looks
@@ -73,9 +73,10 @@ class _Reproduction:
         yield self.headline()
         if differing := grouped(filter(self._difference, self._answered), self._difference):
             swaps = (
-                f"{swap} at {joined(map(_cell_name, runs))}" for swap, runs in differing.items()
+                f"{swap} at {' and '.join(map(_cell_name, runs))}"
+                for swap, runs in differing.items()
             )
-            yield f"The other hub sets have {joined(swaps)}."
+            yield f"The other hub sets have {'; '.join(swaps)}."
         if unproven := [run for run in self._answered if not self._catalogue.proven(run)]:
             yield f"Not proven optimal: {joined(map(_cell_name, unproven))}."
         sound = [run for run in self._answered if not self._published[run].misprint]
@@ -83,7 +84,7 @@ class _Reproduction:
             yield (
                 f"Phase two's objective is {_range([self._ratio(run) for run in sound])} times "
                 f"the paper's, over {counted(len(sound), 'cell')}. That leaves out the paper's "
-                "two misprints, which its Table 2 below flags."
+                "two misprints, which Table 2 below flags."
             )
         if firsts := [row[5] for row in self._phase_one_rows() if row[5] is not None]:
             yield f"Phase one's objective is {_range(firsts)} times the paper's."
@@ -99,14 +100,15 @@ class _Reproduction:
             "Times": self._times.blocks(),
         }
         for title, blocks in parts.items():
-            yield Section(f"{title}: {self._name}", blocks, estimate_notice(self._cells))
+            heading = title if self._number == 1 else f"{title}: {self._name}"
+            yield Section(heading, blocks, estimate_notice(self._cells))
 
     def _data_difference(self) -> str:
         run = self._example
         return (
             f"The data is not the paper's, which had {_PAPER_AIRPORTS} airports and was never "
             f"published, so no objective can match. Here there are {run.network_size} airports "
-            f"and {whole(sum(run.layout.traffic) / 2)} passengers. {' '.join(run.result.notes)}"
+            f"and {whole(sum(run.layout.traffic) / 2)} passengers. {notes_of(run)}"
         )
 
     def _phase_one_rows(self) -> list[list[float | None]]:
@@ -148,12 +150,13 @@ class _Reproduction:
             printed = Marked(theirs.objective) if theirs.misprint else theirs.objective
             rows.append([*_cell(run), printed, *ours, self._catalogue.status(run), theirs.misprint])
         caption = (
-            "The cost on the regional hubs' network. Misprints are marked, and left as printed."
+            "The cost on the regional hubs' network, in passenger-kilometres, without the trips "
+            "inside a cluster. The paper's misprints are marked, and left as printed."
         )
         yield Table(self._file("phase-two"), caption, columns, rows)
         if self._answered:
             by_p = grouped(self._answered, lambda run: f"p = {run.config['p']}")
-            lines, crosses = (
+            sound, misprints = (
                 {
                     name: [
                         (run.config["q"], self._ratio(run))
@@ -166,11 +169,11 @@ class _Reproduction:
             )
             draw = partial(
                 line_chart,
-                [Plot(lines, crosses=crosses)],
+                [Plot(sound, doubtful=misprints)],
                 graded_looks(list(by_p)),
                 "Central hubs, q",
                 "Our objective / the paper's",
-                crosses="misprint in the paper",
+                doubt="misprint in the paper",
             )
             yield Figure(self._file("ratios"), "Phase two's objective against the paper's.", draw)
 
@@ -223,7 +226,7 @@ def _cell(run: StoredRun) -> tuple[int, int]:
 
 
 def _cell_name(run: StoredRun) -> str:
-    return "p={} q={}".format(*_cell(run))
+    return "(p={}, q={})".format(*_cell(run))
 
 
 def _range(ratios: Sequence[float]) -> str:

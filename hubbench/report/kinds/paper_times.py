@@ -40,8 +40,8 @@ class PaperTimes:
                     f"With {name}, proving phase two optimal in {counted(len(times), 'cell')} "
                     f"takes {rough(sum(times.values()))} s in all, on "
                     f"{self._series[name][0].machine.cpu}. For the same cells the paper reports "
-                    f"{rough(sum(map(self._theirs.__getitem__, times)))} s with {_THEIR_MACHINE}, "
-                    "so the ratio is no measure of the methods alone."
+                    f"{rough(sum(map(self._theirs.__getitem__, times)))} s with {_THEIR_MACHINE}. "
+                    "The machines differ, so this does not compare the methods alone."
                 )
 
     def blocks(self) -> list[Block]:

@@ -1,5 +1,6 @@
 """Pieces that several kinds of report use."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import partial
 
@@ -19,14 +20,20 @@ def looks_of(catalogue: Catalogue) -> Looks:
     return method_looks({name: method_of(run)["formulation"] for name, run in examples.items()})
 
 
-def map_figure(name: str, caption: str, *scenes: Scene) -> Figure:
-    return Figure(name, caption, partial(draw_scenes, scenes))
+def map_figure(name: str, caption: str, *scenes: Scene, usual: Sequence[str] = ()) -> Figure:
+    """The `usual` hubs keep their colours from map to map."""
+    return Figure(name, caption, partial(draw_scenes, scenes, usual))
 
 
-def run_map(name: str, catalogue: Catalogue, run: StoredRun) -> Figure:
+def usual_hubs(runs: Iterable[StoredRun]) -> list[str]:
+    counts = Counter(hub for run in runs for hub in run.result.hubs)
+    return [hub for hub, _ in counts.most_common()]
+
+
+def run_map(name: str, catalogue: Catalogue, run: StoredRun, usual: Sequence[str] = ()) -> Figure:
     title = catalogue.instance[run]
     caption = f"{title} ({catalogue.status(run)}): hubs at {hub_names(run, run.result.hubs)}."
-    return map_figure(name, caption, Scene.of(run, title))
+    return map_figure(name, caption, Scene.of(run, title), usual=usual)
 
 
 def hub_names(run: StoredRun, hubs: Iterable[str]) -> str:
@@ -36,7 +43,7 @@ def hub_names(run: StoredRun, hubs: Iterable[str]) -> str:
 def swapped(hubs: Sequence[str], others: Sequence[str]) -> str:
     """Such as "SBSP for SBGR"; empty if the two sets are the same."""
     gained, lost = (
-        ", ".join(hub for hub in one if hub not in other)
+        " + ".join(hub for hub in one if hub not in other)
         for one, other in ((hubs, others), (others, hubs))
     )
     return f"{gained} for {lost}" if gained or lost else ""
@@ -47,8 +54,8 @@ def glossary(runs: Sequence[StoredRun], nodes: Iterable[str]) -> list[str]:
     labels: dict[str, str] = {}
     for run in {run.network_name: run for run in runs}.values():
         labels |= zip(run.layout.nodes, run.layout.labels, strict=True)
-    pairs = [f"{n} {labels[n]}" for n in sorted(set(nodes)) if labels.get(n, n) != n]
-    return [f"Names: {', '.join(pairs)}."] if pairs else []
+    pairs = [f"{n} = {labels[n]}" for n in sorted(set(nodes)) if labels.get(n, n) != n]
+    return [f"Names: {'; '.join(pairs)}."] if pairs else []
 
 
 def numbered(name: str, number: int) -> str:

@@ -5,13 +5,13 @@ from functools import partial
 
 from hubbench.harness.tracking.stored_run import StoredRun
 from hubbench.problem.solution import Status
-from hubbench.report.analysis.catalogue import Catalogue, has_answer
+from hubbench.report.analysis.catalogue import Catalogue, has_answer, message_of
 from hubbench.report.analysis.identity import estimate_notice, is_two_phase, rules_of
 from hubbench.report.analysis.names import node_names
 from hubbench.report.charts.categories import Bars, bar_chart
 from hubbench.report.document.model import Block, Body, Column, Figure, Marked, Section, Table
-from hubbench.report.document.words import amount, joined, percent, plain
-from hubbench.report.kinds.parts import glossary, hub_names, run_map, swapped
+from hubbench.report.document.words import amount, joined, more_or_less, percent, plain
+from hubbench.report.kinds.parts import glossary, hub_names, run_map, swapped, usual_hubs
 from hubbench.study.result import HubLoad
 
 _MOST_FINDINGS, _MOST_MAPS = 10, 24
@@ -31,18 +31,20 @@ def report(catalogue: Catalogue) -> Body:
         Section("Loads", list(_loads(catalogue, cases)), notice),
     ]
     mapped = [(case, run) for case, run in cases.items() if has_answer(run)]
+    usual = usual_hubs(runs)
     for case, run in mapped[:_MOST_MAPS]:
-        blocks: list[Block] = [run_map(f"map-{case}", catalogue, run), *_abroad(run)]
+        blocks: list[Block] = [run_map(f"map-{case}", catalogue, run, usual), *_abroad(run)]
         if len(mapped) > _MOST_MAPS and case == mapped[_MOST_MAPS - 1][0]:
             blocks.append("The other cases' maps are stored with their runs; see hubbench ui.")
-        sections.append(Section(f"Case {case}", blocks, estimate_notice([run])))
+        title = ", ".join(f"{key}={value}" for key, value in rules_of(run).items()) or "no rules"
+        sections.append(Section(f"Case {case}: {title}", blocks, estimate_notice([run])))
     return Body(findings, sections)
 
 
 def _finding(catalogue: Catalogue, run: StoredRun) -> str:
     result, name = run.result, catalogue.instance[run]
     if not has_answer(run):
-        reason = f": {result.message}" if result.message else ""
+        reason = f": {message_of(run)}" if result.message else ""
         return f"{name} has no solution ({catalogue.status(run)}){reason}."
     doubt = "" if catalogue.proven(run) else f" This is not proven ({catalogue.status(run)})."
     rule = result.restriction
@@ -53,9 +55,8 @@ def _finding(catalogue: Catalogue, run: StoredRun) -> str:
     gained = [hub for hub in result.hubs if hub not in rule.unrestricted.hubs]
     lost = [hub for hub in rule.unrestricted.hubs if hub not in result.hubs]
     change = f"{hub_names(run, gained)} in place of {hub_names(run, lost)}"
-    way = "less" if rule.added_share < -1e-9 else "more"
     return (
-        f"{name} costs {percent(abs(rule.added_share))} {way} than without its rules, with "
+        f"Against no rules, {name} costs {more_or_less(rule.added_share)}, with "
         f"{change if gained else 'the same hubs'}.{doubt}"
     )
 
@@ -102,7 +103,7 @@ def _loads(catalogue: Catalogue, cases: dict[int, StoredRun]) -> Iterator[Block]
             bars += [] if used is None else [(f"Case {case}: {names[hub]}", used)]
     if 0 < len(bars) <= 40:
         labels, shares = zip(*bars, strict=True)
-        draw = partial(bar_chart, labels, [Bars("Capacity used", shares, percent)])
+        draw = partial(bar_chart, labels, [Bars("Capacity used", shares, percent, full=1)])
         yield Figure("loads", "The load of each hub that has a capacity.", draw)
     if rows:
         columns = [

@@ -41,7 +41,7 @@ def report(catalogue: Catalogue) -> Body:
         findings += part.findings() if number <= _MOST_DRAWN_SLICES else ()
         sections.append(Section(title, list(part.blocks()), estimate_notice(own)))
     if unproven := sum(not catalogue.proven(run) for run in runs):
-        findings.append(f"{unproven:,} of the {len(runs):,} solutions are not proven optimal.")
+        findings.append(f"Not proven optimal: {unproven:,} of {counted(len(runs), 'solution')}.")
     return Body(findings if runs else ["No run has a solution yet."], sections)
 
 
@@ -52,12 +52,9 @@ def _slices(runs: Sequence[StoredRun]) -> Iterator[tuple[str, list[StoredRun], l
     """
     names = instance_names(runs, omitting=("q", "alpha"))
     for family in newest_first(grouped(runs, _family)):
-        networks = sorted(newest_first(grouped(family, _network)), key=len, reverse=True)
-        newest = {
-            run.network_name: own
-            for own in newest_first(grouped(family, _network))[::-1]
-            for run in own
-        }
+        networks = newest_first(grouped(family, _network))
+        newest = {own[0].network_name: own for own in reversed(networks)}
+        networks.sort(key=len, reverse=True)
         dated = [run for own in newest.values() for run in own if _has_year(run)]
         settings = grouped(dated, lambda run: (run.config["alpha"], run.config["q"])).values()
         yearly = [run for own in settings if len(own) > 1 for run in own]
@@ -89,6 +86,11 @@ def _values(runs: Sequence[StoredRun], axis: str) -> list[float]:
     return sorted(set(map(_AXES[axis], runs)))
 
 
+def _listed(values: Sequence[float]) -> str:
+    shown = list(map(plain, values))
+    return ", ".join(shown) if len(shown) <= 5 else span(shown)
+
+
 class _Slice:
     def __init__(
         self,
@@ -111,15 +113,12 @@ class _Slice:
 
     def findings(self) -> Iterator[str]:
         total = len(self._runs)
-        ranges = (
-            f"{axis} = {span(list(map(plain, _values(self._runs, axis))))}"
-            for axis in ("alpha", "q")
-        )
+        ranges = (f"{axis} = {_listed(_values(self._runs, axis))}" for axis in ("alpha", "q"))
         always = [self._names[hub] for hub, count in self._hubs.items() if count == total]
         often = [f"{self._names[h]} in {n}" for h, n in self._hubs.items() if n < total][:3]
         yield (
-            f"On {self._title} ({counted(total, 'run')}; {', '.join(ranges)}), "
-            f"{counted(len(self._hubs), 'node')} serve as a hub at least once. "
+            f"On {self._title} ({counted(total, 'run')}; {'; '.join(ranges)}), "
+            f"the hubs come from {counted(len(self._hubs), 'node')}. "
             + (f"In every run: {joined(always)}." if always else "None is a hub in every run.")
             + (f" Most often{' after that' * bool(always)}: {joined(often)}." if often else "")
         )
@@ -127,15 +126,13 @@ class _Slice:
         alike = [own for own in self._series.values() if len(own) == len(longest)]
         first, *rest = alike[len(alike) // 2]
         if rest and not self._yearly:
+            savings = (
+                f"q = {run.config['q']} saves {percent(_saving(first, run) or 0)}"
+                for run in dict.fromkeys((rest[0], rest[-1]))
+            )
             yield (
-                f"At alpha = {plain(first.config['alpha'])}, going from {first.config['q']} hubs "
-                f"to {rest[0].config['q']} saves {percent(_saving(first, rest[0]) or 0)} of the cost"
-                + (
-                    f", and going on to {rest[-1].config['q']} saves "
-                    f"{percent(_saving(first, rest[-1]) or 0)} in all."
-                    if len(rest) > 1
-                    else "."
-                )
+                f"At alpha = {plain(first.config['alpha'])}, {joined(savings)} of the cost at "
+                f"q = {first.config['q']}."
             )
 
     def blocks(self) -> Iterator[Block]:
@@ -157,8 +154,8 @@ class _Slice:
         counts = [[sum(h in r.result.hubs for r in by_value[v]) for v in values] for h in hubs]
         runs = [len(by_value[value]) for value in values]
         caption = (
-            f"In how many of the runs at each {axis} ({span(list(map(str, sorted(runs))))}) a node "
-            "is a hub. The darkest cells are all of them."
+            f"The number of runs in which a node is a hub, out of "
+            f"{span(list(map(str, sorted(runs))))} for each {axis}. Darker is a greater share."
         )
         if len(hubs) < len(self._hubs):
             caption += f" These are the {len(hubs)} most frequent hubs."
@@ -167,19 +164,27 @@ class _Slice:
         return Figure(numbered(f"hubs-by-{axis}", self._number), caption, draw)
 
     def _cost_chart(self) -> Figure:
-        lines = {
-            name: [(_AXES[self._along](r), r.result.network_cost or 0) for r in self._series[name]]
-            for name in dict.fromkeys(map(self._series_name, self._runs))
-        }
-        x = "Year" if self._yearly else "Hubs, q"
-        draw = partial(line_chart, [Plot(lines)], graded_looks(list(lines)), x, "Cost")
+        proven, others = (
+            {
+                name: [
+                    (_AXES[self._along](run), run.result.network_cost or 0)
+                    for run in self._series[name]
+                    if self._catalogue.proven(run) is wanted
+                ]
+                for name in dict.fromkeys(map(self._series_name, self._runs))
+            }
+            for wanted in (True, False)
+        )
+        x, looks = "Year" if self._yearly else "Hubs, q", graded_looks(list(proven))
+        plot = Plot(proven, doubtful=others)
+        draw = partial(line_chart, [plot], looks, x, "Cost", doubt="not proven")
         caption = f"The cost of the whole network against {'the year' if self._yearly else 'q'}."
         return Figure(numbered(f"cost-by-{self._along}", self._number), caption, draw)
 
     def _cost_table(self) -> Table:
         columns = [
             *(Column("Year", plain), Column("alpha", plain), Column("q", plain)),
-            *(Column("Cost", amount), Column("Saved against the row above", percent)),
+            *(Column("Cost", amount), Column("Saved against the next lower q", percent)),
             *(Column("Status"), Column("Hubs")),
         ]
         rows = [

@@ -7,6 +7,7 @@ from functools import partial
 from hubbench.harness.tracking.stored_run import StoredRun
 from hubbench.problem.solution import Status
 from hubbench.report.analysis.catalogue import Catalogue, has_answer
+from hubbench.report.analysis.comparison import seconds_of
 from hubbench.report.analysis.identity import (
     estimate_notice,
     grouped,
@@ -20,8 +21,16 @@ from hubbench.report.analysis.statistics import excess
 from hubbench.report.charts.curves import Plot, line_chart
 from hubbench.report.charts.frame import graded_looks
 from hubbench.report.document.model import Block, Body, Column, Figure, Section, Table
-from hubbench.report.document.words import amount, counted, percent, plain, span
-from hubbench.report.kinds.parts import glossary, map_figure, numbered, swapped
+from hubbench.report.document.words import (
+    amount,
+    counted,
+    more_or_less,
+    percent,
+    plain,
+    rough,
+    span,
+)
+from hubbench.report.kinds.parts import glossary, map_figure, numbered, swapped, usual_hubs
 from hubbench.report.maps.scene import Scene, changed_nodes
 
 _OF_PHASE_ONE = ("phase1", "phase1.min_flow", "p", "self_flows")
@@ -72,7 +81,7 @@ def report(catalogue: Catalogue) -> Body:
         cells = [_Cell(run, optima.get(instance_key(run, _OF_PHASE_ONE))) for run in runs]
         cells.sort(key=lambda cell: (cell.p, cell.q))
         name, notice = names[runs[0]], estimate_notice(runs)
-        findings += _findings(name, cells)
+        findings += (*_findings(name, cells), *_times(catalogue, cells))
         blocks = [*_chart(cells, number), *_tables(catalogue, cells, number)]
         sections.append(Section(f"The cost of two phases: {name}", blocks, notice))
         sections.append(Section(f"Maps: {name}", list(_maps(cells, number)), notice))
@@ -102,6 +111,23 @@ def _findings(name: str, cells: Sequence[_Cell]) -> Iterator[str]:
         )
 
 
+def _times(catalogue: Catalogue, cells: Sequence[_Cell]) -> Iterator[str]:
+    """Only where one method proved all of it under the same conditions."""
+    split = [cell.run for cell in cells if cell.whole]
+    whole = [cell.whole for cell in cells if cell.whole]
+    kinds = {(catalogue.pool[run], run.choices["formulation"]) for run in (*split, *whole)}
+    alike = all(len({catalogue.method[run] for run in runs}) == 1 for runs in (split, whole))
+    if len(kinds) == 1 and alike and all(map(catalogue.proven, split)):
+        both, once = (
+            span([rough(each) for each in sorted(seconds_of(run, True) or 0 for run in runs)])
+            for runs in (split, whole)
+        )
+        yield (
+            f"With {catalogue.method[whole[0]]}, the two phases together take {both} s, and "
+            f"proving the whole network's optimum takes {once} s."
+        )
+
+
 def _tables(catalogue: Catalogue, cells: Sequence[_Cell], number: int) -> list[Block]:
     columns = [
         *(Column("p", plain), Column("q", plain), Column("Lifted", amount)),
@@ -118,8 +144,8 @@ def _tables(catalogue: Catalogue, cells: Sequence[_Cell], number: int) -> list[B
         rows.append([cell.p, cell.q, *cell.costs, *losses, cell.difference, ", ".join(doubts)])
     caption = (
         "Costs on the whole network. Lifted: each node uses its regional hub's central hub. "
-        "Reallocated: the same hubs, with every node allocated optimally. A loss is the cost "
-        "over the optimum, less one."
+        "Reallocated: the same hubs, with every node allocated optimally. A loss is the share "
+        "by which a cost lies above the optimum."
     )
     blocks: list[Block] = [
         Table(numbered("losses", number), caption, columns, rows).without_empty_columns()
@@ -146,7 +172,11 @@ def _chart(cells: Sequence[_Cell], number: int) -> Iterator[Figure]:
     if plots:
         looks = graded_looks(list(by_p))
         draw = partial(line_chart, plots, looks, "Central hubs, q", "% above the optimum")
-        yield Figure(numbered("losses", number), "What two phases lose on the whole network.", draw)
+        caption = (
+            "What two phases lose on the whole network, as they are and after every node is "
+            "reallocated optimally among the same hubs."
+        )
+        yield Figure(numbered("losses", number), caption, draw)
 
 
 def _maps(cells: Sequence[_Cell], number: int) -> Iterator[Block]:
@@ -155,10 +185,9 @@ def _maps(cells: Sequence[_Cell], number: int) -> Iterator[Block]:
         return
     sizes = sorted({cell.p for cell in known})
     middle = sizes[len(sizes) // 2]
-    yield (
-        f"The cell with the greatest loss comes first, then those at p={middle}. Strong lines "
-        "belong to nodes whose hub is not the one that they have in the optimum."
-    )
+    usual = usual_hubs(cell.whole for cell in known if cell.whole)
+    if number == 1 and len(known) > 1:
+        yield f"The cell with the greatest loss comes first, then those at p={middle}."
     shown = dict.fromkeys([_worst(known), *(cell for cell in known if cell.p == middle)])
     for cell in list(shown)[: _MOST_MAPS if number == 1 else 1]:
         assert cell.whole is not None
@@ -168,7 +197,7 @@ def _maps(cells: Sequence[_Cell], number: int) -> Iterator[Block]:
             Scene(
                 layout,
                 answer.allocation,
-                f"{title}, p={cell.p}: {percent(loss)} more",
+                f"{title}, p={cell.p}: costs {more_or_less(loss)}",
                 changed=changed_nodes(best, answer.allocation),
             )
             for stage, (title, answer) in enumerate(stages)
@@ -176,9 +205,11 @@ def _maps(cells: Sequence[_Cell], number: int) -> Iterator[Block]:
         ]
         yield map_figure(
             f"{numbered('map', number)}-p{cell.p}-q{cell.q}",
-            f"Two phases at p={cell.p}, q={cell.q}, beside the optimum.",
+            f"Two phases at p={cell.p}, q={cell.q}, beside the optimum. Strong lines belong to "
+            "nodes whose hub is not the one that they have in the optimum.",
             *scenes,
             Scene(layout, best, f"Optimum, q={cell.q}"),
+            usual=usual,
         )
 
 

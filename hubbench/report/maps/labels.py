@@ -13,7 +13,7 @@ MARKER_RADIUS = 5.0
 _GAPS = np.array([0, 4, 10, 18, 28, 42, 60])
 _TURNS = np.radians([0, 180, 90, 270, 45, 315, 135, 225, 22, 338, 158, 202, 68, 292, 112, 248])
 _DIRECTIONS = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
-_ALONG = np.linspace(0.15, 0.85, 6)[:, None, None]
+_ALONG = np.linspace(0.1, 1, 10)[:, None, None]
 
 
 def label_size(text: str, font_size: float, weight: str) -> Floats:
@@ -37,10 +37,10 @@ def place_labels(
         if not len(free):
             yield None
             continue
-        # Rather a place whose leader line runs through no label.
-        leaders = anchor + _ALONG * (free - anchor)
-        placed = slice(len(markers), None)
-        crosses = (np.abs(leaders[:, :, None] - centres[placed]) < halves[placed]).all(axis=3)
+        # Rather a place whose leader line runs through no label, and through no hub further off.
+        leaders = anchor + _ALONG * (np.clip(anchor, free - half, free + half) - anchor)
+        apart = (np.abs(centres - anchor) > halves).any(axis=1)
+        crosses = (np.abs(leaders[:, :, None] - centres[apart]) < halves[apart]).all(axis=3)
         best = free[crosses.any(axis=(0, 2)).argmin()]
         centres, halves = np.vstack([centres, best]), np.vstack([halves, half])
         yield best

@@ -28,6 +28,8 @@ SYMBOLS: dict[str, dict[str, Any]] = {
 }
 MOST_CELLS, MOST_LINKED_HUBS, _MOST_LABELS = 60, 10, 50
 """More of these would hide the map."""
+_NARROW_POINTS = 240
+"""A narrower panel has room only for the nodes' own names, not for their labels."""
 _NODE_SIZES = (2.0, 3.2, 4.6)
 _NODE_SHARES = (0.03, 0.25)
 """The shares of the busiest node's traffic at which the next size begins."""
@@ -72,7 +74,10 @@ class Panel:
         nodes = [node for node, is_seen in zip(nodes, seen, strict=True) if is_seen][:_MOST_LABELS]
         prominent = main if len(main) <= 12 else []
         fonts = [(8.0, "bold") if node in prominent else (7.0, "normal") for node in nodes]
-        texts = [self._text(node, node in prominent) for node in nodes]
+        if frame[0] < _NARROW_POINTS:
+            texts = [shortened(node, 14) for node in nodes]
+        else:
+            texts = [self._text(node, node in prominent) for node in nodes]
         sizes = [label_size(text, *font) for text, font in zip(texts, fonts, strict=True)]
         anchors = markers[seen][: len(nodes)]
         places = place_labels(anchors, sizes, frame, markers)

@@ -21,17 +21,17 @@ from hubbench.report.maps.views import views_of
 
 _MARGIN, _TITLE, _KEY = 0.08, 0.28, 0.28
 """Inches."""
-_ONE_PANEL, _PAGE = 6.4, 9.6
+_ONE_PANEL, _PAGE = 7.2, 9.6
 _LETTERS_PER_INCH = 13
-_HUB_COLOURS = PALETTE[:7]
-"""Those that show as thin lines on white."""
+_HUB_COLOURS = (*PALETTE[:6], "#5d3a9b")
+"""They show as thin lines on white."""
 
 
-def draw_scenes(scenes: Sequence[Scene]) -> Figure:
+def draw_scenes(scenes: Sequence[Scene], usual_hubs: Sequence[str] = ()) -> Figure:
     """Side by side in the same view; with a close-up, one scene a row."""
     layout = scenes[0].layout
     hubs = list(dict.fromkeys(hub for scene in scenes for hub in scene.hubs))
-    colours = dict(zip(hubs, cycle(_HUB_COLOURS)))
+    colours = _colours(hubs, usual_hubs)
     views = views_of(layout, [layout.nodes.index(hub) for hub in hubs])
     rows = [[(scene, view) for view in views] for scene in scenes]
     if len(views) == 1:
@@ -67,6 +67,14 @@ def save_run_map(run: StoredRun, path: Path) -> None:
         figure = draw_scenes([Scene.of(run, f"{status_of(run).capitalize()}: {run.name}")])
         stamp(figure, estimate_notice([run]))
         FigureCanvasAgg(figure).print_png(path, pil_kwargs={"compress_level": 2})
+
+
+def _colours(hubs: Sequence[str], usual_hubs: Sequence[str]) -> dict[str, str]:
+    """A usual hub has one colour in all maps of a report; other hubs take what is left."""
+    kept = {h: colour for h, colour in zip(usual_hubs, _HUB_COLOURS, strict=False) if h in hubs}
+    taken = list(kept.values())
+    left = sorted(_HUB_COLOURS[::-1] if kept else _HUB_COLOURS, key=taken.__contains__)
+    return kept | dict(zip((hub for hub in hubs if hub not in kept), cycle(left)))
 
 
 def _add_key(figure: Figure, used: set[str]) -> None:

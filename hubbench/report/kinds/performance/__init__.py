@@ -16,10 +16,12 @@ _FEW_INSTANCES = 4
 
 
 def report(catalogue: Catalogue) -> Body:
-    said, published = literature.report(catalogue)
-    sections, looks, groups = [published], looks_of(catalogue), comparisons(catalogue)
+    reached, published = literature.report(catalogue)
+    said: list[str] = []
+    sections, looks, groups = [], looks_of(catalogue), comparisons(catalogue)
     for number, comparison in enumerate(groups, 1):
-        title = joined(comparison.methods, 4)
+        many = len(comparison.methods) > 3
+        title = f"{len(comparison.methods)} methods" if many else joined(comparison.methods)
         pool = f"Pool {catalogue.pool[comparison.runs[0]]}: " * (len(catalogue.pools) > 1)
         drawn: list[Block] = [f"Only the {_MOST_DRAWN} comparisons with most runs have figures."]
         if number <= _MOST_DRAWN:
@@ -27,8 +29,11 @@ def report(catalogue: Catalogue) -> Body:
             drawn = list(figures(comparison, looks, number))
         blocks = [*summary(comparison, number), *drawn, *details(comparison, number)]
         sections.append(Section(f"{pool}{title}", blocks, estimate_notice(comparison.runs)))
+    # Where methods compete, that comes first; otherwise the published optima do.
+    compete = any(len(comparison.exact) > 1 for comparison in groups)
+    sections.insert(len(sections) if compete else 0, published)
     answers = catalogue.in_order(filter(has_answer, catalogue.answers(catalogue.runs)))
     for number, run in enumerate(answers if len(answers) <= _FEW_INSTANCES else (), 1):
         figure = run_map(f"map-{number}", catalogue, run)
         sections.append(Section(catalogue.instance[run], [figure], estimate_notice([run])))
-    return Body(said, sections)
+    return Body([*said, *reached] if compete else [*reached, *said], sections)

@@ -8,7 +8,7 @@ from hubbench.harness.tracking.stored_run import StoredRun
 from hubbench.problem.progress import TracePoint
 from hubbench.problem.solution import Status
 from hubbench.report.analysis.catalogue import has_answer
-from hubbench.report.analysis.comparison import Comparison
+from hubbench.report.analysis.comparison import Comparison, shared
 from hubbench.report.analysis.identity import grouped, is_two_phase, stops_after_phase_one
 from hubbench.report.analysis.quality import root_gaps
 from hubbench.report.analysis.statistics import (
@@ -66,12 +66,12 @@ def _growth(comparison: Comparison, looks: Looks) -> Iterator[Figure]:
     }
     for name, (unit, measure) in measures.items():
         plots = [_growth_plot(comparison, each, families[each], measure) for each in growing]
-        plots = [plot for plot in plots if any((*plot.lines.values(), *plot.crosses.values()))]
+        plots = [plot for plot in plots if any((*plot.lines.values(), *plot.doubtful.values()))]
         if plots:
             yield Figure(
                 f"growth-{name}",
                 f"Growth of {name} with size, as the geometric mean of the runs at each size. A "
-                "cross is a size with an unfinished run, and understates the need."
+                "hollow mark is a size with an unfinished run, and understates the need."
                 + " Memory is that of the whole solving process."
                 * (name == "memory"),
                 partial(
@@ -104,17 +104,20 @@ def _growth_plot(
     runs: list[StoredRun],
     measure: Callable[[StoredRun], float | None],
 ) -> Plot:
-    by_method = grouped(sorted(runs, key=_size), comparison.catalogue.method.__getitem__)
-    lines: dict[str, list[tuple[float, float]]] = {
-        m: [] for m in comparison.methods if m in by_method
-    }
-    crosses: dict[str, list[tuple[float, float]]] = {method: [] for method in lines}
-    for method, own in by_method.items():
-        for size, alike in grouped(own, _size).items():
-            if values := list(filter(None, map(measure, alike))):
-                finished = all(_finished(comparison, run) for run in alike)
-                (lines if finished else crosses)[method].append((size, geometric_mean(values)))
-    return Plot(lines, title, crosses)
+    """At each size, only the instances that all of its methods ran, so that means compare."""
+    method, instance = comparison.catalogue.method, comparison.catalogue.instance
+    present = set(map(method.__getitem__, runs))
+    sure: dict[str, list[tuple[float, float]]] = {m: [] for m in comparison.methods if m in present}
+    doubtful: dict[str, list[tuple[float, float]]] = {name: [] for name in sure}
+    for size, alike in sorted(grouped(runs, _size).items()):
+        rivals = grouped(alike, method.__getitem__)
+        common = set(shared(map(instance.__getitem__, own) for own in rivals.values()))
+        for name, own in rivals.items():
+            own = [run for run in own if instance[run] in common]
+            if values := list(filter(None, map(measure, own))):
+                finished = all(_finished(comparison, run) for run in own)
+                (sure if finished else doubtful)[name].append((size, geometric_mean(values)))
+    return Plot(sure, title, doubtful)
 
 
 def _bounds(comparison: Comparison, looks: Looks) -> Iterator[Figure]:
@@ -128,10 +131,12 @@ def _bounds(comparison: Comparison, looks: Looks) -> Iterator[Figure]:
 
 
 def _build_shares(comparison: Comparison, looks: Looks) -> Iterator[Figure]:
-    methods = comparison.exact
-    solved = [
-        each for each in comparison.common if all(comparison.solves(m, each) for m in methods)
-    ]
+    proofs = {
+        method: [each for each in comparison.common if comparison.solves(method, each)]
+        for method in comparison.exact
+    }
+    methods = [method for method, own in proofs.items() if own]
+    solved = shared(proofs[method] for method in methods)
     splits = {}
     for method in methods:
         repeats = [comparison.repeats[method][instance] for instance in solved]

@@ -1,11 +1,16 @@
 """Our optima beside the published ones."""
 
+from collections.abc import Iterator
+from statistics import fmean
+
 from hubbench.report.analysis.audit import matches, published_optimum
 from hubbench.report.analysis.catalogue import Catalogue, has_answer
 from hubbench.report.analysis.comparison import seconds_of
+from hubbench.report.analysis.identity import grouped
 from hubbench.report.document.model import Column, Marked, Section, Table
-from hubbench.report.document.words import amount, counted, plain, rough
+from hubbench.report.document.words import amount, counted, plain, rough, seconds
 
+_THEIRS = "CPLEX 12.9 on one thread of another machine"
 _COLUMNS = (
     *(Column("Instance"), Column("Method"), Column("Pool", plain), Column("Published", amount)),
     *(Column("Ours", amount), Column("Verdict"), Column("Status"), Column("Seconds", rough)),
@@ -45,6 +50,26 @@ def report(catalogue: Catalogue) -> tuple[list[str], Section]:
         f"{reached:,} and prove it on {proven:,}."
     )
     caption = "Each run beside the published optimum; equal means to its printed digits."
-    caption += " Published times are CPLEX 12.9 on one thread of another machine." * timed
+    caption += f" Published times are with {_THEIRS}." * timed
     table = Table("published", caption, _COLUMNS, rows).without_empty_columns()
-    return [finding], Section("Published optima", [table])
+    return [finding, *_times(catalogue)], Section("Published optima", [table])
+
+
+def _times(catalogue: Catalogue) -> Iterator[str]:
+    theirs = {
+        run: published.seconds
+        for run in catalogue.runs
+        if (published := published_optimum(run)) and published.seconds
+    }
+    rivals = grouped(theirs, lambda run: (catalogue.pool[run], catalogue.method[run]))
+    for (pool, method), runs in rivals.items():
+        repeats = grouped(runs, catalogue.instance.__getitem__).values()
+        if proven := [own for own in repeats if all(map(catalogue.proven, own))]:
+            ours = sum(fmean(seconds_of(run) or 0 for run in own) for own in proven)
+            yield (
+                f"Pool {pool}: "
+                * (len(catalogue.pools) > 1)
+                + f"{method} proves {len(proven)} of {counted(len(repeats), 'instance')} with a "
+                f"published time, in {seconds(ours)} together. For those, "
+                f"{seconds(sum(theirs[own[0]] for own in proven))} were published, with {_THEIRS}."
+            )

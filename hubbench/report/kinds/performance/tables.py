@@ -6,10 +6,10 @@ from statistics import fmean, median, stdev
 from hubbench.report.analysis.catalogue import has_answer
 from hubbench.report.analysis.comparison import Comparison
 from hubbench.report.analysis.names import natural
-from hubbench.report.analysis.quality import excesses, root_gaps
+from hubbench.report.analysis.quality import excesses, gaps_left, root_gaps
 from hubbench.report.analysis.statistics import SHIFT_SECONDS
 from hubbench.report.document.model import Block, Column, Marked, Table
-from hubbench.report.document.words import amount, counted, percent, rough, whole
+from hubbench.report.document.words import amount, counted, percent, rough, seconds, whole
 from hubbench.report.kinds.parts import numbered
 
 _MOST_COLUMNS = 12
@@ -31,7 +31,7 @@ def _speed(comparison: Comparison, number: int) -> Table:
     columns = [
         *(Column("Method"), Column("Runs", whole), Column("Solved", whole)),
         *(Column("Share solved", percent), Column("Claims", whole)),
-        *(Column("Claims right", percent), Column("Mean seconds", rough)),
+        *(Column("Claims right", percent), Column("Shifted mean, seconds", rough)),
         *(Column("Times the fastest", rough), Column("Longest run, seconds", rough)),
         Column("Peak MB", whole),
     ]
@@ -64,7 +64,7 @@ def _speed(comparison: Comparison, number: int) -> Table:
         caption += (
             f" The mean is geometric with a shift of {SHIFT_SECONDS:g} s, over the "
             f"{counted(len(comparison.common), 'instance')} that every exact method ran. An "
-            f"unsolved run counts as {penalty}, {rough(comparison.penalty)} s."
+            f"unsolved run counts as {penalty}, {seconds(comparison.penalty)}."
         )
     return Table(numbered("methods", number), caption, columns, rows).without_empty_columns()
 
@@ -75,21 +75,27 @@ def _quality(comparison: Comparison, number: int) -> Iterator[Table]:
         *(Column("Method"), Column("Instances with a solution", whole)),
         *(Column("Above the best known, mean", percent), Column("Above it, worst", percent)),
         *(Column("Root gap, mean", percent), Column("Root gap, worst", percent)),
+        Column("Gap left at a limit, worst", percent),
     ]
     rows = []
     for method, own in above.items():
         row: list[object] = [method, len(own)]
         for values in (own if len(above) > 1 else None, gaps.get(method)):
             row += (fmean(values), max(values)) if values else (None, None)
-        rows.append(row)
-    caption = "The quality of solutions and first bounds."
+        rows.append([*row, max(gaps_left(comparison, method), default=None)])
+    caption = "The quality of solutions and bounds."
+    if len({len(own) for own in above.values()}) > 1:
+        caption += (
+            " Each method's solutions are averaged over the instances where it has one, so a "
+            "method with fewer may look better than it is."
+        )
     if gaps:
         caption += (
             " The root gap is how far the LP bound, or the search's bound before it branches, "
             f"lies below the optimum, on the {counted(len(next(iter(gaps.values()))), 'instance')}"
             " where each of these methods has one."
         )
-    if gaps or len(above) > 1:
+    if gaps or len(above) > 1 or rows[0][-1] is not None:
         yield Table(numbered("quality", number), caption, columns, rows).without_empty_columns()
 
 
