@@ -19,6 +19,7 @@ from hubbench.harness.tracking.artifacts import MAP, write_artifacts
 from hubbench.harness.tracking.outbox import ARTIFACTS, Label, Outbox
 from hubbench.harness.tracking.store import Store, StoreUnavailable
 from hubbench.harness.tracking.stored_run import Layout, StoredRun
+from hubbench.problem.errors import InputError
 from hubbench.study.result import Result
 
 _RETRY_SECONDS = 30
@@ -61,6 +62,10 @@ class Runner:
 
     def _solve(self, job: Job, parcel: Path) -> StoredRun:
         plan, load_seconds = plan_for(job.config)
+        if plan.network.fingerprint != job.data_hash:
+            raise InputError(
+                f"the data of {plan.network.name} changed during the sweep; run it again"
+            )
         started = time.time()
         with tempfile.TemporaryDirectory(dir=parcel, ignore_cleanup_errors=True) as scratch:
             result = solve_in_child(plan, Path(scratch))
@@ -75,7 +80,7 @@ class Runner:
             choices=job.choices,
             network_name=plan.network.name,
             network_size=len(plan.network),
-            data_hash=plan.network.fingerprint,
+            data_hash=job.data_hash,
             machine=provenance.this_machine(),
             versions={**provenance.versions(), "solver": job.solver_version},
             commit=provenance.commit(),

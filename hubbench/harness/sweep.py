@@ -8,7 +8,7 @@ from pathlib import Path
 
 from hubbench.harness import terminal
 from hubbench.harness.config.composer import Composer, choices_in, plain
-from hubbench.harness.config.job import Job
+from hubbench.harness.config.job import Job, forget_networks
 from hubbench.harness.launch import launch
 from hubbench.harness.runner import Runner, current_store
 from hubbench.harness.tracking.outbox import Outbox
@@ -36,6 +36,7 @@ def run_sweep(runner: Runner, words: Sequence[str], multirun: bool) -> Sweep:
     # A user's own formulation or backend lies in the working folder.
     if str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))
+    forget_networks()
     composer, sweep = Composer(runner.experiment), Sweep()
     grid = composer.expand(words)
     if len(grid) > 1 and not multirun:

@@ -53,7 +53,10 @@ def show_table(
         )
     for row in rows:
         table.add_row(*(Text(_printable(cell)) for cell in row))
-    _console().print(table)
+    console = _console()
+    with console.capture() as drawn:
+        console.print(table)
+    print(re.sub(r"(?m) +$", "", drawn.get()), end="", flush=True)
 
 
 def counted(items: Sequence[_Item], doing: str) -> Iterable[_Item]:

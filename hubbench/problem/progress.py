@@ -31,6 +31,7 @@ class Progress:
             if allocation is not None and (self.objective is None or objective < self.objective):
                 self.objective, self.allocation = float(objective), allocation.copy()
                 self._note()
+                self.tell_watcher()
 
     def proved(self, bound: float) -> None:
         """A lower bound on the optimum; it is kept if it is the best so far."""
@@ -38,14 +39,16 @@ class Progress:
             if math.isfinite(bound) and bound > (self.bound or 0):
                 self.bound = float(bound)
                 self._note()
+                # Bounds come too often to pass on each, so they get a small share of the time.
+                if self._watched < 0.01 + 0.02 * self.seconds():
+                    self.tell_watcher()
 
     def seconds(self) -> float:
         """Since the solve began, less what the watcher took."""
         return time.perf_counter() - self._began - self._watched
 
     def tell_watcher(self) -> None:
-        """Unless it has already taken more than its small share of the time."""
-        if self._watcher and self._watched < 0.01 + 0.02 * self.seconds():
+        if self._watcher:
             began = time.perf_counter()
             self._watcher()
             self._watched += time.perf_counter() - began
@@ -58,4 +61,3 @@ class Progress:
             self.trace[-1] = (now, self.objective, self.bound)
         else:
             self.trace.append((now, self.objective, self.bound))
-        self.tell_watcher()

@@ -1,6 +1,7 @@
 """The work on one subproblem: raise its bound, shrink it, then drop, solve or split it."""
 
 import threading
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +15,27 @@ from hubbench.search.kernels import fixing
 from hubbench.search.potentials import Potentials
 from hubbench.search.projection import Directions, NoTransfers
 from hubbench.search.subproblem import Fallback, Subproblem, TransferBound
-from hubbench.search.tune import T
 from hubbench.solvers.backend import Backend
 
 _LEAST_NODES = 30
 _COLUMNS_A_NODE = 40
 _MOST_LEAF_COLUMNS = 50_000
 _MOST_POTENTIALS = 12_000_000
+
+
+class _Effort(NamedTuple):
+    rounds: int
+    rate: float
+    least_rate: float
+    stall: float
+    """A round that closes less than this share of what gap is left lowers the rate, or ends."""
+    promising: float
+    """Swaps are tried on hubs that cost at most this multiple of the incumbent."""
+
+
+# The root's prices start every other subproblem, so they are worth far more care.
+_AT_ROOT = _Effort(rounds=30, rate=0.3, least_rate=0.02, stall=0.03, promising=2.0)
+_BELOW_ROOT = _Effort(rounds=8, rate=0.16, least_rate=0.16, stall=1.0, promising=1.003)
 
 
 class Bounding:
@@ -30,14 +45,16 @@ class Bounding:
         self._instance, self._incumbent = instance, incumbent
         self._backend, self._limits = backend, limits
         self._loss, self._counting = 0.0, threading.Lock()
-        self.leaves = self.rounds = 0
 
     def root(self) -> Subproblem:
         instance, allocation = self._instance, self._incumbent.allocation
         transfers: TransferBound = NoTransfers()
         if len(instance.weight):
             embedding = embed(instance, allocation)
-            transfers, self._loss = Directions.start(instance, embedding, allocation), embedding.loss
+            transfers, self._loss = (
+                Directions.start(instance, embedding, allocation),
+                embedding.loss,
+            )
         root = Subproblem.root(instance, allocation, transfers)
         root.settle()
         return root
@@ -93,32 +110,35 @@ class Bounding:
             self._solve(subproblem.hubs, allowed)
 
     def _solve(self, hubs: Ints, allowed: Mask) -> None:
-        self.leaves += 1
-        leaves.solve_leaf(self._instance, hubs, allowed, self._incumbent, self._backend, self._limits)
+        leaves.solve_leaf(
+            self._instance, hubs, allowed, self._incumbent, self._backend, self._limits
+        )
+
+    def _cutoff(self, subproblem: Subproblem) -> float:
+        return min(self._incumbent.cutoff, subproblem.ceiling)
 
     def _gap(self, subproblem: Subproblem) -> float:
-        return self._incumbent.cutoff - subproblem.bound
+        return self._cutoff(subproblem) - subproblem.bound
 
     def _tighten(self, subproblem: Subproblem) -> bool:
         """Rounds of ascent and fixing while they pay. False if nothing better can be in it."""
-        at_root = subproblem.depth == 0
-        rate, stall = (T["root_rate"], T["root_stall"]) if at_root else (T["rate"], T["stall"])
-        for _ in range(int(T["root_rounds"] if at_root else T["rounds"])):
+        effort = _BELOW_ROOT if subproblem.depth else _AT_ROOT
+        rate = effort.rate
+        for _ in range(effort.rounds):
             before, candidates = subproblem.bound, len(subproblem.hubs)
-            self.rounds += 1
             subproblem.transfers.ascend(subproblem, self._incumbent.cost * (1 + 1e-5), rate)
-            if not self._certify(subproblem):
+            if not self._certify(subproblem, effort):
                 return False
             if self._limits.seconds_left() == 0:
                 break
-            if subproblem.bound - before < stall * self._gap(subproblem):
-                if rate > T["rmin" if at_root else "nmin"]:
-                    rate *= T["decay"]
+            if subproblem.bound - before < effort.stall * self._gap(subproblem):
+                if rate > effort.least_rate:
+                    rate *= 0.7
                 elif len(subproblem.hubs) > 0.8 * candidates:
                     break
         return True
 
-    def _certify(self, subproblem: Subproblem) -> bool:
+    def _certify(self, subproblem: Subproblem, effort: _Effort) -> bool:
         """Work out the bound in double precision, and rule out all that it can."""
         hubs, price = subproblem.hubs, subproblem.price
         cost, constant = subproblem.transfers.exact_costs(subproblem)
@@ -130,10 +150,10 @@ class Bounding:
             return True
         subproblem.bound = max(subproblem.bound, bound)
         if self._gap(subproblem) > 0:
-            self._incumbent.search_from(hubs[chosen], 1 + T["rprom" if subproblem.depth == 0 else "prom"])
+            self._incumbent.search_from(hubs[chosen], effort.promising)
         if self._gap(subproblem) <= 0:
             return False
-        room = self._incumbent.cutoff - bound
+        room = self._cutoff(subproblem) - bound
         fixing.forbid_costly(cost, hubs, price, to_open, room, subproblem.allowed)
         subproblem.is_open |= to_close >= room
         return subproblem.settle()
@@ -142,9 +162,8 @@ class Bounding:
         """Whether the points' error is most of the gap, and potentials would fit."""
         return (
             isinstance(subproblem.transfers, Directions)
-            and self._loss > T["switch"] * self._gap(subproblem)
-            and self._loss > T.get("loss", 0.003) * self._incumbent.cost
+            and self._loss > 0.5 * self._gap(subproblem)
+            and self._loss > 0.003 * self._incumbent.cost
             and subproblem.allowed.sum() * self._instance.weight[:, 0].size <= _MOST_POTENTIALS
             and self._limits.seconds_left() > 0
         )
-

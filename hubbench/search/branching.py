@@ -4,7 +4,6 @@ import numpy as np
 
 from hubbench.problem.arrays import Mask
 from hubbench.search.subproblem import Subproblem
-from hubbench.search.tune import T
 
 _MOST_CENTRES = 64
 
@@ -22,33 +21,42 @@ def split(subproblem: Subproblem) -> list[Subproblem]:
 
 
 def _region(subproblem: Subproblem) -> Mask:
-    """A ball of undecided candidates, within one group, that the relaxation half opens."""
+    """A ball of undecided candidates, within one group, that the relaxation half opens.
+
+    Closing one candidate alone would only move the relaxation to its neighbour.
+    """
+    hubs, group = subproblem.hubs, subproblem.group
+    centre, radius = _best_ball(subproblem)
+    family = (group == group[centre]) & ~subproblem.is_open
+    region = family & (subproblem.instance.nearness[hubs[centre], hubs] <= radius)
+    if (region == family).all():
+        region[:] = False
+    region[centre] = True
+    return region
+
+
+def _best_ball(subproblem: Subproblem) -> tuple[int, float]:
+    """Its centre and radius. The best is half open, wide, and serves much traffic."""
     hubs, group, instance = subproblem.hubs, subproblem.group, subproblem.instance
     opened = np.where(subproblem.is_open, -1, subproblem.opened)
     ranked = np.argsort(-opened, kind="stable")[:_MOST_CENTRES]
-    centres = ranked[: max(1, np.count_nonzero(opened[ranked] > 0.01))]
+    centres = ranked[: max(1, int(np.count_nonzero(opened[ranked] > 0.01)))]
+
+    # Row c, column r: the ball around centre c that holds its r nearest kin.
     apart = instance.nearness[hubs[centres, None], hubs[centres]]
     np.fill_diagonal(apart, -1)
     kin = group[centres, None] == group[centres]
     order = np.argsort(np.where(kin, apart, np.inf), axis=1, kind="stable")
     rows = np.arange(len(centres))[:, None]
-    inner = np.maximum(apart[rows, order], 0)
-    mass = np.cumsum(opened[centres][order], axis=1)
-    is_kin = kin[rows, order]
-    outer = np.where(np.roll(is_kin, -1, axis=1), np.roll(inner, -1, axis=1), inner)
-    outer[:, -1] = inner[:, -1]
-    score = np.where(is_kin, (mass + 1e-6) * (T["top"] - mass) * (outer + 1e-3) ** T["gamma"], -np.inf)
-    if T["wpow"]:
-        served = (subproblem.allowed[centres] & (instance.access[hubs[centres]] < subproblem.price[: instance.size])) @ instance.mass[: instance.size]
-        score = score * (served[:, None] + 1e-9) ** T["wpow"]
-    if not T["ball"]:
-        score[:, 1:] = -np.inf
-    centre, reach = np.unravel_index(score.argmax(), score.shape)
-    radius = inner[centre, reach] + T["mid"] * (outer[centre, reach] - inner[centre, reach])
-    centre = centres[centre]
-    family = (group == group[centre]) & ~subproblem.is_open
-    region = family & (instance.nearness[hubs[centre], hubs] <= radius)
-    if not T["ball"] or (region == family).all():
-        region[:] = False
-    region[centre] = True
-    return region
+    is_kin, inner = kin[rows, order], np.maximum(apart[rows, order], 0)
+    outer = inner.copy()
+    outer[:, :-1] = np.where(is_kin[:, 1:], inner[:, 1:], inner[:, :-1])
+    share = np.cumsum(opened[centres][order], axis=1)
+
+    attracted = instance.access[hubs[centres]] < subproblem.price[: instance.size]
+    served = (subproblem.allowed[centres] & attracted) @ instance.mass[: instance.size]
+    score = (
+        (share + 1e-6) * (1.15 - share) * (outer + 1e-3) ** 0.8 * (served[:, None] + 1e-9) ** 0.3
+    )
+    best = np.unravel_index(np.where(is_kin, score, -np.inf).argmax(), score.shape)
+    return int(centres[best[0]]), float(inner[best] + outer[best]) / 2

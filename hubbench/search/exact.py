@@ -30,7 +30,9 @@ def branch_and_bound(
     instance = Instance(problem)
     incumbent = Incumbent(instance, limits, progress)
     if incumbent.cost == 0:
-        return Solution(Status.OPTIMAL, incumbent.allocation, 0.0, 0.0, tree_nodes=0, root_bound=0.0)
+        return Solution(
+            Status.OPTIMAL, incumbent.allocation, 0.0, 0.0, tree_nodes=0, root_bound=0.0
+        )
     bounding = Bounding(instance, incumbent, backend, limits)
     root, next_line = bounding.root(), 0.0
 
@@ -48,7 +50,8 @@ def branch_and_bound(
             next_line = max(progress.seconds() + 1, 1.1 * progress.seconds())
             print(
                 f"{progress.seconds():9.3f} s  nodes {tree.nodes:8}  open {tree.open_count:6}  "
-                f"incumbent {incumbent.cost * instance.unit:.10g}  bound {proven(tree.bound):.10g} {bounding.rounds} {bounding.leaves}",
+                f"incumbent {incumbent.cost * instance.unit:.10g}  "
+                f"bound {proven(tree.bound):.10g}",
                 flush=True,
             )
 
@@ -61,7 +64,6 @@ def branch_and_bound(
     finished = tree.bound >= incumbent.cutoff
     if finished and not status.is_fault:
         status = Status.OPTIMAL
-    branch_and_bound.stats = bounding.rounds, bounding.leaves
     return Solution(
         status,
         incumbent.allocation,

@@ -40,7 +40,9 @@ class Incumbent:
             if cost < self.cost:
                 self.cost, self.allocation = cost, allocation
                 # A little inside the gap, so that rounding cannot carry the result outside it.
-                self.cutoff = cost - max(0.999 * self._limits.gap * cost, 0.999 * instance.cost_step)
+                self.cutoff = cost - max(
+                    0.999 * self._limits.gap * cost, 0.999 * instance.cost_step
+                )
                 self._progress.found(cost * instance.unit, allocation)
         return cost
 

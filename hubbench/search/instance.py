@@ -22,7 +22,10 @@ class Instance:
         self.problem, self.size, self.q = problem, problem.size, problem.q
         self.width = padded(self.size)
         # Powers of two, so that scaling loses no bit.
-        self.unit, length = _power_of_two(typical_cost(problem)), _power_of_two(problem.distance.max())
+        self.unit, length = (
+            _power_of_two(typical_cost(problem)),
+            _power_of_two(problem.distance.max()),
+        )
         self.access = np.ascontiguousarray(problem.access_cost.T / self.unit)
         distance, transfer = problem.distance / length, problem.transfer * (length / self.unit)
         if not transfer.any():

@@ -33,7 +33,14 @@ def column_count(subproblem: Subproblem) -> int:
     return int(choices.sum() + undecided.sum() ** 2 // 2)
 
 
-def solve_leaf(instance: Instance, hubs: Ints, choices: Mask, incumbent: Incumbent, backend: Backend, limits: Limits) -> None:
+def solve_leaf(
+    instance: Instance,
+    hubs: Ints,
+    choices: Mask,
+    incumbent: Incumbent,
+    backend: Backend,
+    limits: Limits,
+) -> None:
     """Offer the subproblem's optimum to the incumbent, or raise `LeafFailed`."""
     problem = instance.problem
     allowed = np.zeros((instance.size, instance.size), bool)

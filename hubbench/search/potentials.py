@@ -1,4 +1,4 @@
-"""The bound for distances that points cannot follow, such as roads. It tends to the path model's."""
+"""The bound for distances that points cannot follow, such as roads; it nears the path model's."""
 
 from dataclasses import dataclass, replace
 
@@ -10,8 +10,9 @@ from hubbench.search.kernels.fixing import exact_bound
 from hubbench.search.kernels.prices import ascend_prices
 from hubbench.search.projection import Directions
 from hubbench.search.subproblem import Subproblem
-from hubbench.search.tune import T, pace
 
+_SWEEPS = 8
+_PRICE_STEPS = 15
 _SINGLE_ROUNDING = 5e-7
 """The relative error of the four single-precision operations behind a potential, and more."""
 
@@ -66,24 +67,35 @@ class Potentials:
         own = slots_of[np.arange(count), hubs]
         price = subproblem.price
         exact = np.full(allowed.shape, np.inf)
-        for _ in range(int(T["sweeps"])):
+        for _ in range(_SWEEPS):
             exact[allowed] = self.charged
             bound, to_open, _ = exact_bound(exact, hubs, subproblem.group, price, state.chosen)
             gap = max(0.0, target - max(bound, subproblem.bound))
             share = self.usage + 1e-6
             share /= np.bincount(node, share)[node]
+            # How unlikely each slot is, as a distance. Any belief gives a valid bound.
             belief = np.maximum(self.charged - price[node], 0) / degree[node]
-            belief += (T["th"] * to_open[candidate] - T["tau"] * gap * np.log(share + 0.01)) / degree.sum()
+            belief += (3 * to_open[candidate] - gap * np.log(share + 0.01)) / degree.sum()
             belief = np.minimum(belief, 4).astype(np.float32)
             for layer in range(len(between)):
                 kernels.offer_leftovers(
-                    between[layer], starts, node, slots_of, self.potential[-1 - layer], belief,
-                    0, size, leftover[layer],
+                    between[layer],
+                    starts,
+                    node,
+                    slots_of,
+                    self.potential[-1 - layer],
+                    belief,
+                    leftover[layer],
                 )
             charged = access.copy()
             for layer in range(len(between)):
                 kernels.meet_halfway(
-                    self.weight[layer], node, belief, leftover[layer], self.potential[layer], charged
+                    self.weight[layer],
+                    node,
+                    belief,
+                    leftover[layer],
+                    self.potential[layer],
+                    charged,
                 )
             price[:size] += np.bincount(node, share * (charged - self.charged))
             self.charged = charged
@@ -91,8 +103,8 @@ class Potentials:
             state.own[:] = charged[own]
             state.cost[np.arange(count), hubs] = np.inf
             usage = np.zeros_like(state.cost)
-            bound = ascend_prices(state, target, rate * T["prate"], int(T["psteps"]), usage, pace())
-            self.usage += T["pdec"] * (usage[candidate, node] - self.usage)
+            bound = ascend_prices(state, target, rate / 2, _PRICE_STEPS, usage)
+            self.usage += (usage[candidate, node] - self.usage) / 2
             if bound > target:
                 break
 

@@ -12,8 +12,10 @@ from hubbench.search.kernels.fixing import ROUNDING, compact_costs
 from hubbench.search.kernels.lanes import LANES
 from hubbench.search.kernels.prices import ascend_prices
 from hubbench.search.subproblem import Subproblem
-from hubbench.search.tune import T, pace
 
+_MEDIAN_STEPS = 60
+_POLISHING_STEPS = 19
+_AGILITY = 20.0
 _NO_USAGE = np.empty((0, 0), np.float32)
 
 
@@ -27,10 +29,12 @@ class NoTransfers:
 
     def ascend(self, subproblem: Subproblem, target: float, rate: float) -> None:
         state = subproblem.relaxation(_access(subproblem))
-        ascend_prices(state, target, rate * T["mrate"], int(T["msteps"]), _NO_USAGE, pace())
+        ascend_prices(state, target, rate, _MEDIAN_STEPS, _NO_USAGE)
 
     def exact_costs(self, subproblem: Subproblem) -> tuple[Floats, float]:
-        return np.where(subproblem.allowed, subproblem.instance.access[subproblem.hubs], np.inf), 0.0
+        return np.where(
+            subproblem.allowed, subproblem.instance.access[subproblem.hubs], np.inf
+        ), 0.0
 
 
 class Pairs:
@@ -78,8 +82,6 @@ class Directions:
         pairs, access = self.pairs, _access(subproblem)
         state = subproblem.relaxation(np.empty_like(access))
         target += pairs.allowance
-        p = pace()
-        p[5] /= max(pairs.spread, 1e-6)
         constant = directions.ascend_directions(
             state,
             access,
@@ -90,10 +92,10 @@ class Directions:
             self.position,
             target,
             rate,
-            int(T["turns"]),
-            p,
+            _AGILITY / max(pairs.spread, 1e-6),
         )
-        ascend_prices(state, target - constant, rate * T["cool"] * T["pol"], int(T["polish"]), _NO_USAGE, p)
+        rate *= 0.85 * directions.COOLING
+        ascend_prices(state, target - constant, rate, _POLISHING_STEPS, _NO_USAGE)
 
     def exact_costs(self, subproblem: Subproblem) -> tuple[Floats, float]:
         pairs, instance = self.pairs, subproblem.instance

@@ -1,5 +1,6 @@
 """A node of the search tree: what is still allowed, and the prices reached so far."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Protocol, Self
 
@@ -57,6 +58,8 @@ class Subproblem:
     unmet: Floats
     transfers: TransferBound
     bound: float = 0.0
+    ceiling: float = math.inf
+    """Solutions that cost this much or more are another subproblem's concern."""
     depth: int = 0
     fallback: "Fallback | None" = None
 

@@ -10,8 +10,10 @@ from hubbench.problem.limits import Limits
 from hubbench.search.incumbent import Incumbent
 from hubbench.search.subproblem import Subproblem
 
-_POOL_BYTES = 300 * 2**20
+_POOL_BYTES = 500 * 2**20
 """Beyond this, threads go depth first, which needs no more memory."""
+_SLICES = 5
+"""Depth first leaves the bound where it is until the end. So the gap is closed in slices."""
 
 
 class Tree:
@@ -23,7 +25,12 @@ class Tree:
         limits: Limits,
         report: Callable[["Tree"], None],
     ) -> None:
-        self._expand, self._incumbent, self._limits, self._report = expand, incumbent, limits, report
+        self._expand, self._incumbent, self._limits, self._report = (
+            expand,
+            incumbent,
+            limits,
+            report,
+        )
         self._room = min(_POOL_BYTES, (limits.memory_limit or math.inf) * 2**20 / 4)
         self._pool: list[tuple[float, int, Subproblem]] = []
         self._stacks: list[list[Subproblem]] = [[] for _ in range(limits.threads)]
@@ -31,6 +38,7 @@ class Tree:
         self._bytes, self._idle, self._order = 0, 0, itertools.count(0, -1)
         self._changed = threading.Condition()
         self._failure: BaseException | None = None
+        self._slice = 0.0
         self.nodes = 0
         self._push(root)
 
@@ -59,7 +67,7 @@ class Tree:
     def _work(self, stack: list[Subproblem]) -> None:
         try:
             while self._take(stack):
-                worthwhile = stack[-1].bound < self._incumbent.cutoff
+                worthwhile = stack[-1].bound < min(self._incumbent.cutoff, stack[-1].ceiling)
                 children = self._expand(stack[-1]) if worthwhile else []
                 with self._changed:
                     stack.pop()
@@ -83,8 +91,7 @@ class Tree:
         with self._changed:
             while not self._failure and self.open_count and self._limits.seconds_left() > 0:
                 if not stack and self._pool:
-                    stack.append(heapq.heappop(self._pool)[2])
-                    self._bytes -= stack[0].nbytes
+                    stack.append(self._pop())
                 if stack:
                     return True
                 self._idle += 1
@@ -92,6 +99,21 @@ class Tree:
                 self._idle -= 1
             self._changed.notify_all()
             return False
+
+    def _pop(self) -> Subproblem:
+        """The lowest subproblem; from a full pool, only the cheapest slice of its solutions."""
+        full, lowest = self._bytes >= self._room, heapq.heappop(self._pool)[2]
+        self._bytes -= lowest.nbytes
+        if not full or lowest.depth == 0:
+            return lowest
+        gap = min(self._incumbent.cutoff, lowest.ceiling) - lowest.bound
+        self._slice = self._slice or max(gap, 0.0) / _SLICES
+        if gap <= 1.5 * self._slice:
+            return lowest
+        cheapest = lowest.child()
+        cheapest.ceiling = lowest.bound = lowest.bound + self._slice
+        self._push(lowest)
+        return cheapest
 
     def _push(self, subproblem: Subproblem) -> None:
         heapq.heappush(self._pool, (subproblem.bound, next(self._order), subproblem))

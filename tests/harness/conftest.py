@@ -131,7 +131,16 @@ class Server:
 
         if not (self._folder / "server.db").exists():
             local_store.create(self._folder / "server.db")
-        command = [sys.executable, "-m", "mlflow", "server", "--workers", "1", "--host", "127.0.0.1"]
+        command = [
+            sys.executable,
+            "-m",
+            "mlflow",
+            "server",
+            "--workers",
+            "1",
+            "--host",
+            "127.0.0.1",
+        ]
         command += ["--port", str(self._port), "--backend-store-uri", "sqlite:///server.db"]
         with (self._folder / "server.log").open("w") as log:
             self._process = subprocess.Popen(

@@ -15,7 +15,9 @@ from tests.harness.conftest import SMALL, stored
 
 def test_help_imports_nothing_heavy():
     done = subprocess.run(
-        [sys.executable, "-X", "importtime", "-m", "hubbench", "--help"], capture_output=True, text=True
+        [sys.executable, "-X", "importtime", "-m", "hubbench", "--help"],
+        capture_output=True,
+        text=True,
     )
     assert done.returncode == 0
     assert "hubbench sweep paper" in done.stdout
@@ -30,7 +32,9 @@ def test_a_run_writes_the_whole_record(solved):
     assert result["network_cost"] == pytest.approx(cost)
     assert set(result["hubs"]) < set(result["phase1"]["hubs"])
     seconds = result["seconds"]
-    assert 0 < sum(seconds[step] for step in ("load", "phase1", "build", "solve")) < seconds["total"]
+    assert (
+        0 < sum(seconds[step] for step in ("load", "phase1", "build", "solve")) < seconds["total"]
+    )
     assert result["peak_memory_mb"] > 10
     assert result["gap"] <= 1e-9
 
@@ -126,9 +130,12 @@ def test_seeds_share_a_row_with_their_spread(cli):
 def test_names_and_paths_need_no_quotes_for_hydra(solved):
     names = ["São Paulo", "007", "1.10", "NO", "=1+1"]
     Path("vôos (2024), b.csv").write_text(
-        "origin,destination,trips\n" + "".join(f"{a},{b},3\n" for a in names for b in names if a != b)
+        "origin,destination,trips\n"
+        + "".join(f"{a},{b},3\n" for a in names for b in names if a != b)
     )
-    Path("n.csv").write_text("id,x,y\n" + "".join(f"{n},{i},{i * i}\n" for i, n in enumerate(names)))
+    Path("n.csv").write_text(
+        "id,x,y\n" + "".join(f"{n},{i},{i * i}\n" for i, n in enumerate(names))
+    )
     files = "dataset=file", "dataset.flows=vôos (2024), b.csv", "dataset.nodes=n.csv", "phase1=none"
     result = solved(*files, "q=4", "hubs.required=[São Paulo, 007,1.10,NO]")
     assert set(result["hubs"]) == set(names[:4])

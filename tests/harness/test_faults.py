@@ -51,8 +51,17 @@ def test_the_sweep_goes_on_after_a_crash(cli):
 
 
 def test_the_deadline_covers_building(solved):
-    result = solved(*SMALL, "formulation._target_=tests.harness.faults.SlowToBuild", "~formulation.literal=false", "time_limit=0.5")
-    assert (result["status"], result["objective"], result["seconds"]["solve"]) == ("time_limit", None, None)
+    result = solved(
+        *SMALL,
+        "formulation._target_=tests.harness.faults.SlowToBuild",
+        "~formulation.literal=false",
+        "time_limit=0.5",
+    )
+    assert (result["status"], result["objective"], result["seconds"]["solve"]) == (
+        "time_limit",
+        None,
+        None,
+    )
     assert result["seconds"]["build"] > 0.5
 
 
@@ -73,7 +82,10 @@ def test_no_process_outlives_a_killed_parent(start, folder, launcher):
     pids = folder / "pids"
     hang = "solver.options.fault=hangs", f"solver.options.pids={pids}"
     parent = start("run", "-m", *FAULTY, *hang, "q=2,3", f"hydra/launcher={launcher}")
-    solver = [psutil.Process(int(pid)) for pid in eventually(lambda: pids.exists() and pids.read_text().split())]
+    solver = [
+        psutil.Process(int(pid))
+        for pid in eventually(lambda: pids.exists() and pids.read_text().split())
+    ]
     family = psutil.Process(parent.pid).children(recursive=True)
     parent.send_signal(signal.SIGKILL)
     assert all_gone([*solver, *family])

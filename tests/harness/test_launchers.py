@@ -25,7 +25,13 @@ def test_a_launcher_named_in_an_experiment_takes_effect_and_survives_a_crash(sta
     Path("mine.yaml").write_text(
         "defaults:\n  - override /hydra/launcher: joblib\nhydra:\n  launcher:\n    n_jobs: 2\n"
     )
-    sweep = start("sweep", "mine.yaml", *FAULTY, "solver.options.fault=aborts,none", f"threads={usable_cores()}")
+    sweep = start(
+        "sweep",
+        "mine.yaml",
+        *FAULTY,
+        "solver.options.fault=aborts,none",
+        f"threads={usable_cores()}",
+    )
     said = sweep.stdout.read()
     assert sweep.wait() == 1
     assert "JoblibLauncher" in said and f"exceeds the {usable_cores()} cores" in said
@@ -69,7 +75,9 @@ def slurm(tmp_path_factory, monkeypatch):
             subprocess.Popen([daemons[1], "-D", "-N", "node"], stdout=log, stderr=log),
         ]
     try:
-        eventually(lambda: subprocess.run(["sinfo", "-ho%t"], capture_output=True).stdout == b"idle\n", 60)
+        eventually(
+            lambda: subprocess.run(["sinfo", "-ho%t"], capture_output=True).stdout == b"idle\n", 60
+        )
         yield
     finally:
         for daemon in running:
@@ -81,7 +89,9 @@ def slurm(tmp_path_factory, monkeypatch):
 def test_submitit_logs_to_a_server(request, start, server, launcher):
     if launcher == "submitit_slurm":
         request.getfixturevalue("slurm")
-    sweep = start("run", "-m", *SMALL, "q=2,3", f"hydra/launcher={launcher}", "--experiment", launcher)
+    sweep = start(
+        "run", "-m", *SMALL, "q=2,3", f"hydra/launcher={launcher}", "--experiment", launcher
+    )
     said = sweep.stdout.read()
     assert (sweep.wait(), "2 optimal" in said) == (0, True), said
     assert sorted(run.data.params["q"] for run in stored(launcher, server.uri)) == ["2", "3"]

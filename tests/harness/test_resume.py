@@ -65,7 +65,8 @@ def test_an_interrupted_sweep_is_finished_by_the_same_command(start, cli, how):
 
 
 @pytest.mark.parametrize(
-    "call", ["mlflow.MlflowClient.log_batch", "mlflow.MlflowClient.set_terminated", "pathlib.Path.unlink"]
+    "call",
+    ["mlflow.MlflowClient.log_batch", "mlflow.MlflowClient.set_terminated", "pathlib.Path.unlink"],
 )
 def test_a_kill_in_the_middle_of_logging_loses_and_doubles_nothing(cli, call):
     cli("run", *SMALL, "q=1")
@@ -73,11 +74,14 @@ def test_a_kill_in_the_middle_of_logging_loses_and_doubles_nothing(cli, call):
         "import os, sys, mlflow, pathlib; from hubbench.cli import main\n"
         f"real = {call}\n"
         "def die(self, *rest, **named):\n"
-        "    if isinstance(self, mlflow.MlflowClient) or self.name == 'label.json': os.kill(os.getpid(), 9)\n"
+        "    if isinstance(self, mlflow.MlflowClient) or self.name == 'label.json':\n"
+        "        os.kill(os.getpid(), 9)\n"
         "    return real(self, *rest, **named)\n"
         f"{call} = die; main(sys.argv[1:])"
     )
-    assert subprocess.run([sys.executable, "-c", script, *SWEEP], capture_output=True).returncode == -9
+    assert (
+        subprocess.run([sys.executable, "-c", script, *SWEEP], capture_output=True).returncode == -9
+    )
     assert "2 of 6 runs are stored already" in cli(*SWEEP).out
     assert_each_job_is_stored_once()
 

@@ -15,15 +15,38 @@ def test_a_run_has_its_params_metrics_tags_and_files(solved):
     [run] = stored()
     params, metrics, tags = run.data.params, run.data.metrics, run.data.tags
     assert run.info.run_name == "path brazil p=10 q=4 highs"
-    expected = {"dataset": "brazil", "formulation": "path", "phase1.method": "branch", "alpha": "0.6"}
+    expected = {
+        "dataset": "brazil",
+        "formulation": "path",
+        "phase1.method": "branch",
+        "alpha": "0.6",
+    }
     assert expected.items() <= params.items()
     assert metrics["objective"] == result["objective"]
     assert metrics["phase1.objective"] == result["phase1"]["objective"]
     assert metrics["published_ratio"] == result["objective"] / 56500887820
     assert metrics["model.columns"] == result["model"]["columns"] > 100
-    assert {"seconds.build", "seconds.solve", "seconds.phase1", "bound", "gap", "peak_memory_mb"} < set(metrics)
-    assert (tags["status"], tags["hubs"].split(), tags["flows"]) == ("optimal", result["hubs"], "estimated")
-    assert {"regional_hubs", "data_hash", "cpu", "commit", "version.solver", "format_version"} < set(tags)
+    assert {
+        "seconds.build",
+        "seconds.solve",
+        "seconds.phase1",
+        "bound",
+        "gap",
+        "peak_memory_mb",
+    } < set(metrics)
+    assert (tags["status"], tags["hubs"].split(), tags["flows"]) == (
+        "optimal",
+        result["hubs"],
+        "estimated",
+    )
+    assert {
+        "regional_hubs",
+        "data_hash",
+        "cpu",
+        "commit",
+        "version.solver",
+        "format_version",
+    } < set(tags)
     curve = client().get_metric_history(run.info.run_id, "curve.incumbent")
     assert max(curve, key=lambda point: point.step).value == result["objective"]
 
@@ -41,7 +64,9 @@ def test_a_run_has_its_params_metrics_tags_and_files(solved):
 def test_a_link_over_the_date_line_is_cut_there(solved):
     Path("trips.csv").write_text("origin,destination,trips\nAKL,HNL,10\n")
     solved("dataset=file", "dataset.flows=trips.csv", "phase1=none", "formulation=path", "q=2")
-    link = json.loads(Path(stored()[0].info.artifact_uri, "allocation.geojson").read_text())["features"][-1]
+    link = json.loads(Path(stored()[0].info.artifact_uri, "allocation.geojson").read_text())[
+        "features"
+    ][-1]
     west, east = link["geometry"]["coordinates"]
     assert (west[1][0], east[0][0], west[1][1]) == (180, -180, east[0][1])
 
@@ -62,7 +87,14 @@ def test_unknown_values_are_left_out(solved):
     ],
 )
 def test_only_the_same_problem_is_compared_with_a_published_value(change, expected):
-    config = {"dataset": {"name": "ap", "n": 25}, "p": 24, "q": 3, "alpha": 0.75, "hubs": {}, "phase1": {}}
+    config = {
+        "dataset": {"name": "ap", "n": 25},
+        "p": 24,
+        "q": 3,
+        "alpha": 0.75,
+        "hubs": {},
+        "phase1": {},
+    }
     choices = {"phase1": "pmedian" if "phase1" in change else "none", "formulation": "path"}
     published = published_for(config | change, choices)
     assert (published and published.objective) == expected
@@ -72,7 +104,9 @@ def test_a_server_gets_the_runs_and_gives_the_report(cli, server):
     assert cli("run", "-m", *SMALL, "q=2,3", "--experiment", "served").code == 0
     runs = stored("served", server.uri)
     assert [run.info.status for run in runs] == ["FINISHED"] * 2
-    assert "map.png" in [each.path for each in client(server.uri).list_artifacts(runs[0].info.run_id)]
+    assert "map.png" in [
+        each.path for each in client(server.uri).list_artifacts(runs[0].info.run_id)
+    ]
     assert cli("report", "served").code == 0
     assert cli("ui", "--no-browser").out.startswith(f"{server.uri}/#/experiments/")
     assert not Path("mlflow.db").exists()
@@ -84,13 +118,17 @@ def test_results_wait_for_a_server_that_went_down(cli, start, server):
     assert any(line.startswith("[1/4]") for line in sweep.stdout)
     server.stop()
     said = sweep.stdout.read()
-    assert (sweep.wait(), "The results are kept" in said, "4 optimal" in said) == (0, True, True), said
+    assert (sweep.wait(), "The results are kept" in said, "4 optimal" in said) == (0, True, True), (
+        said
+    )
     assert Outbox(current_store()).waiting("patient")
 
     server.start()
     assert "4 of 4 runs are stored already" in cli(*words).out
     runs = stored("patient", server.uri)
-    assert [(run.data.params["q"], run.info.status) for run in runs] == [(q, "FINISHED") for q in "1234"]
+    assert [(run.data.params["q"], run.info.status) for run in runs] == [
+        (q, "FINISHED") for q in "1234"
+    ]
     assert not Outbox(current_store()).waiting("patient")
 
 

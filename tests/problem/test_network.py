@@ -46,5 +46,9 @@ def test_it_keeps_its_own_copy_of_the_data():
 def test_the_fingerprint_follows_the_content_and_not_the_name():
     network = plain_network()
     assert replace(network, name="other").fingerprint == network.fingerprint
-    for change in ({"flow": network.flow.T}, {"distance": network.distance * 1.00000001}, {"alpha": 0.5}):
+    for change in (
+        {"flow": network.flow.T},
+        {"distance": network.distance * 1.00000001},
+        {"alpha": 0.5},
+    ):
         assert replace(network, **change).fingerprint != network.fingerprint

@@ -21,7 +21,9 @@ def local_search(request, monkeypatch):
 
     def start_badly(self, hubs, promising=None):
         if not len(self.allocation):
-            self.offer(np.where(np.isin(np.arange(len(self._instance.access)), hubs), np.arange(len(self._instance.access)), hubs[0]))
+            allocation = np.full(self._instance.size, hubs[0])
+            allocation[hubs] = hubs
+            self.offer(allocation)
 
     if request.param == "without":
         monkeypatch.setattr(Incumbent, "search_from", start_badly)
@@ -89,6 +91,18 @@ def test_a_full_pool_changes_nothing_but_the_order():
     )
     assert roomy.tree_nodes > 10
     assert (cramped.status, cramped.objective) == ("optimal", roomy.objective)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_closing_the_gap_in_slices_loses_no_solution(local_search, threads):
+    for seed in range(25):
+        problem = whole_problem(awkward_network(seed, 16, flows="dense", alpha=1), 4)
+        roomy, cramped = (
+            exact.branch_and_bound(problem, Highs(), limits, Progress())
+            for limits in (Limits(), Limits(memory_limit=0.02, threads=threads))
+        )
+        assert cramped.status == "optimal"
+        assert cramped.objective == pytest.approx(roomy.objective, rel=2e-9), seed
 
 
 def test_one_thread_and_one_seed_give_one_answer():

@@ -81,7 +81,9 @@ def test_keeps_required_and_forbidden_hubs(formulation, solver):
     for seed in range(5):
         network = awkward_network(seed, 6)
         rules = {"required": ["2"], "forbidden": ["1", "6"]}
-        result = hubbench.solve(network, 1 + seed % 3, formulation=formulation, solver=solver, **rules)
+        result = hubbench.solve(
+            network, 1 + seed % 3, formulation=formulation, solver=solver, **rules
+        )
         assert_optimal(result, network, oracle.optimum(network, 1 + seed % 3, [1], [0, 5]))
 
 
@@ -92,7 +94,9 @@ def test_keeps_within_capacities_or_says_that_it_cannot(formulation, solver):
         network, random = awkward_network(seed, 5), np.random.default_rng(seed)
         capacity = random.uniform(0.3, 0.62, 5) * oracle.traffic(network).sum()
         network = replace(network, columns={"room": capacity})
-        result = hubbench.solve(network, 2, formulation=formulation, solver=solver, capacity_column="room")
+        result = hubbench.solve(
+            network, 2, formulation=formulation, solver=solver, capacity_column="room"
+        )
         expected = oracle.optimum(network, 2, capacity=capacity)
         if math.isinf(expected):
             assert (result.status, result.objective, result.hubs) == ("infeasible", None, [])
@@ -116,7 +120,9 @@ def test_the_median_model_agrees_with_brute_force(solver):
         problem = MedianProblem(network, p, HubRules.unrestricted(network))
         solution = Attempt(problem).run(MedianModel(), solver, Limits()).solution
         assert solution.status is Status.OPTIMAL
-        assert solution.objective == pytest.approx(oracle.median_optimum(network, p), rel=1e-9, abs=0)
+        assert solution.objective == pytest.approx(
+            oracle.median_optimum(network, p), rel=1e-9, abs=0
+        )
 
 
 def test_the_path_model_has_the_stronger_lp_bound(solver):

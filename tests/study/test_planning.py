@@ -18,7 +18,9 @@ every_exact = pytest.mark.parametrize("formulation", ["projection", "path", "flo
 @every_exact
 def test_candidates_by_country_and_traffic(formulation):
     least = np.sort(NETWORK.traffic)[2]
-    result = hubbench.solve(NETWORK, 2, formulation=formulation, countries=["br", "AR"], min_traffic=least)
+    result = hubbench.solve(
+        NETWORK, 2, formulation=formulation, countries=["br", "AR"], min_traffic=least
+    )
     forbidden = {4, *np.flatnonzero(NETWORK.traffic < least)}
     assert result.objective == pytest.approx(oracle.optimum(NETWORK, 2, forbidden=forbidden))
 
@@ -27,7 +29,9 @@ def test_candidates_by_country_and_traffic(formulation):
 def test_rules_hold_through_both_phases(formulation):
     free = hubbench.solve(NETWORK, 2, p=4)
     wanted = next(node for node in NETWORK.nodes if node not in free.phase1.hubs)
-    result = hubbench.solve(NETWORK, 2, p=4, formulation=formulation, required=wanted, forbidden=free.hubs)
+    result = hubbench.solve(
+        NETWORK, 2, p=4, formulation=formulation, required=wanted, forbidden=free.hubs
+    )
     assert wanted in result.hubs and wanted in result.phase1.hubs
     assert not set(free.hubs) & set(result.phase1.hubs)
 
@@ -120,7 +124,9 @@ def test_each_closure_is_rerouted_optimally(formulation, seed):
         others = [rest.nodes.index(hub) for hub in result.hubs if hub != closure.hub]
         assert closure.stranded == pytest.approx(network.flow.sum() - rest.flow.sum())
         same_trips = network.flow * np.outer(*[np.isin(range(7), kept)] * 2)
-        [before] = oracle.costs(replace(network, flow=same_trips), oracle.indices(network, result.allocation))
+        [before] = oracle.costs(
+            replace(network, flow=same_trips), oracle.indices(network, result.allocation)
+        )
         for q, answer in ((2, closure.remaining), (3, closure.replaced)):
             best = oracle.optimum(rest, q, required=others)
             assert answer.network_cost == pytest.approx(best, rel=1e-9, abs=0)

@@ -4,11 +4,11 @@ import pytest
 
 import hubbench
 from hubbench.harness.published import table
+from hubbench.solvers.highs import Highs
 from hubbench.study.phase_one import PMedian
 from hubbench.study.plan import Plan
 from hubbench.study.settings import Settings
 from hubbench.study.study import Study
-from hubbench.solvers.highs import Highs
 from tests.cases import reference
 
 pytestmark = pytest.mark.usefixtures("data_folder")

@@ -33,9 +33,13 @@ def test_phase_two_is_the_optimum_of_the_summed_flows(self_flows, seed):
     flow = member @ network.flow @ member.T
     flow = flow if self_flows == "keep" else flow * (1 - np.eye(5))
     clusters = replace(network.subset(hubs), flow=flow)
-    assert result.phase1.objective == pytest.approx(oracle.median_optimum(network, 5), rel=1e-9, abs=0)
+    assert result.phase1.objective == pytest.approx(
+        oracle.median_optimum(network, 5), rel=1e-9, abs=0
+    )
     assert result.objective == pytest.approx(oracle.optimum(clusters, 2), rel=1e-9, abs=0)
-    assert all(result.allocation[n] == result.allocation[r] for n, r in result.phase1.allocation.items())
+    assert all(
+        result.allocation[n] == result.allocation[r] for n, r in result.phase1.allocation.items()
+    )
     [lifted] = oracle.costs(network, oracle.indices(network, result.allocation))
     assert result.network_cost == pytest.approx(lifted, rel=1e-9, abs=0)
 
@@ -52,7 +56,9 @@ def test_reallocation_lies_between_the_lifted_cost_and_the_optimum():
 def test_busiest_takes_the_nodes_with_most_traffic():
     network = plain_network(9)
     result = run(network, Busiest(), Projection(), p=4)
-    assert result.phase1.hubs == [network.nodes[i] for i in sorted(np.argsort(-network.traffic)[:4])]
+    assert result.phase1.hubs == [
+        network.nodes[i] for i in sorted(np.argsort(-network.traffic)[:4])
+    ]
     assert (result.phase1.status, result.status) == ("feasible", "optimal")
 
 
@@ -75,8 +81,15 @@ def test_a_median_data_set_stops_after_phase_one():
 
 
 def test_phase_ones_figures_never_stand_in_for_phase_twos():
-    result = run(plain_network(30), PMedian("milp"), PathModel(), p=9, limits=Limits(time_limit=1e-6))
-    assert (result.status, result.objective, result.bound, result.hubs) == ("time_limit", None, None, [])
+    result = run(
+        plain_network(30), PMedian("milp"), PathModel(), p=9, limits=Limits(time_limit=1e-6)
+    )
+    assert (result.status, result.objective, result.bound, result.hubs) == (
+        "time_limit",
+        None,
+        None,
+        [],
+    )
 
 
 def test_a_model_that_cannot_fit_is_refused_with_advice():
@@ -117,7 +130,9 @@ def test_bad_arguments_say_what_would_do(arguments, words):
 def test_numpy_numbers_are_good_arguments():
     network = Network(np.ones((4, 4), int), 1 - np.eye(4), nodes=np.array(list("abcd")))
     result = hubbench.solve(network, np.int64(2), alpha=np.float32(0.5), seed=np.int64(3))
-    assert Result.from_json(result.to_json()).objective == pytest.approx(oracle.optimum(replace(network, alpha=0.5), 2))
+    assert Result.from_json(result.to_json()).objective == pytest.approx(
+        oracle.optimum(replace(network, alpha=0.5), 2)
+    )
 
 
 def test_the_library_imports_neither_hydra_nor_mlflow():

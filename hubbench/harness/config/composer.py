@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.utils import create_config_search_path
+from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.plugins import Plugins
@@ -34,7 +35,7 @@ class Composer:
         first, *others = search_path("conf")
         path = create_config_search_path(f"file://{first}")
         for folder in others:
-            path.append("hubbench", f"file://{folder}", anchor=None)
+            path.append("hubbench", f"file://{folder}", SearchPathQuery(provider="main"))
         ConfigStore.instance().store("current", dict(experiment.config), "experiment", "_global_")
         self._experiment = experiment
         self.loader = ConfigLoaderImpl(path)

@@ -43,6 +43,7 @@ class Job:
     choices: Mapping[str, str]
     overrides: Sequence[str]
     solver_version: str
+    data_hash: str
 
     @classmethod
     def of(
@@ -58,7 +59,8 @@ class Job:
             [plan.network.fingerprint, __version__, version, *map(_outside_source, parts)],
         ]
         key = hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:32]
-        return cls(_name(plan, choices, overrides), key, config, choices, overrides, version)
+        name = _name(plan, choices, overrides)
+        return cls(name, key, config, choices, overrides, version, plan.network.fingerprint)
 
 
 def plan_for(config: Mapping[str, Any]) -> tuple[Plan, float]:
@@ -91,6 +93,11 @@ def flatten(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield from flatten(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value
+
+
+def forget_networks() -> None:
+    """Their files may have been edited since they were read."""
+    _network.cache_clear()
 
 
 @lru_cache(maxsize=8)

@@ -19,6 +19,13 @@ from hubbench.search.kernels.lanes import (
 )
 from hubbench.search.kernels.prices import Relaxation, price_step
 
+_TURNS = 28
+_PRICE_STEPS_A_TURN = 2
+_FOLLOWING = 0.3
+"""The weight of the newest hubs in a node's mean position."""
+COOLING = 0.2
+"""A round's last steps are this much shorter than its first, so that it ends near its best."""
+
 
 @kernel
 def turn_directions(
@@ -33,7 +40,9 @@ def turn_directions(
         for j in range((i + 1) // LANES * LANES, pull.shape[1], LANES):
             east = load(direction, (0, t)) + (x - load(position, (0, j))) * step
             north = load(direction, (1, t)) + (y - load(position, (1, j))) * step
-            up = load(direction, (2, t)) + (z - load(position, (2, j))) * step if solid else splat(0)
+            up = (
+                load(direction, (2, t)) + (z - load(position, (2, j))) * step if solid else splat(0)
+            )
             shrink = inverse_root(greater(east * east + north * north + up * up, 1))
             share = load(weight, t) * shrink
             store(direction, (0, t), east * shrink)
@@ -54,7 +63,7 @@ def turn_directions(
 
 @kernel
 def tilt_costs(access: Floats, hubs: Ints, points: Floats, pull: Floats, cost: Floats) -> float:
-    """cost[c, i] = access + pull[i] . (hub's point - i's point). Returns the sum of pull . point."""
+    """cost[c, i] = access + pull[i] . (hub's point - i's). Returns the sum of pull . point."""
     constant, at_home = splat(0), np.empty(pull.shape[1], np.float32)
     for i in range(0, pull.shape[1], LANES):
         dot = splat(0)
@@ -94,21 +103,23 @@ def ascend_directions(
     position: Floats,
     target: float,
     rate: float,
-    turns: int,
-    pace: Floats,
+    agility: float,
 ) -> float:
-    """Steps on prices and directions together. Returns the constant that goes with the costs."""
+    """Steps on prices and directions together. Returns the constant that goes with the costs.
+
+    `agility` is how far a direction turns for each unit of a step on the prices.
+    """
     pull, stride, constant = np.empty_like(points), 0.0, 0.0
-    for turn in range(turns + 1):
+    for turn in range(_TURNS + 1):
         turn_directions(size, weight, direction, position, stride, pull)
         constant, stride = tilt_costs(access, state.hubs, points, pull, state.cost), 0.0
-        for _ in range(int(pace[6]) if turn < turns else 0):
-            bound, step = price_step(state, target - constant, rate, pace)
+        for _ in range(_PRICE_STEPS_A_TURN if turn < _TURNS else 0):
+            bound, step = price_step(state, target - constant, rate)
             if bound > target - constant:
                 return constant
-            follow_hubs(state, points, position, pace[4])
-            stride += pace[5] * step
-        rate *= pace[7]
+            follow_hubs(state, points, position, _FOLLOWING)
+            stride += agility * step
+        rate *= COOLING ** (1 / _TURNS)
     return constant
 
 

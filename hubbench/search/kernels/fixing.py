@@ -14,7 +14,7 @@ ROUNDING = 1e-12
 def exact_bound(
     cost: Floats, hubs: Ints, group: Ints, price: Floats, chosen: Ints
 ) -> tuple[float, Floats, Floats]:
-    """The relaxation's optimum, and what it would rise by if each candidate were opened or closed."""
+    """The relaxation's optimum, and its rise if each candidate were opened, or closed."""
     value = np.empty(len(hubs))
     for c, k in enumerate(hubs):
         gain = 0.0
@@ -68,7 +68,11 @@ def propagate(q: int, hubs: Ints, group: Ints, allowed: Mask, must_open: Mask) -
     A closed candidate gets an empty row; an open one gets a group of its own.
     """
     count, size = allowed.shape
-    members, choices, last = np.empty(q + 1, np.int64), np.empty(size, np.int32), np.empty(size, np.int32)
+    members, choices, last = (
+        np.empty(q + 1, np.int64),
+        np.empty(size, np.int32),
+        np.empty(size, np.int32),
+    )
     changed = True
     while changed:
         changed, groups, alive = False, 0, 0
@@ -116,7 +120,7 @@ def propagate(q: int, hubs: Ints, group: Ints, allowed: Mask, must_open: Mask) -
 def forbid_dominated(
     access: Floats, weight: Floats, distance: Floats, hubs: Ints, allowed: Mask
 ) -> int:
-    """With all hubs open, forbid i -> k where another pays whatever the rest do. Returns how many."""
+    """With all hubs open, forbid and count each i -> k that loses whatever the rest do."""
     count, size = allowed.shape
     least, forbidden = np.empty((len(weight), size)), 0
     for h in range(count):

@@ -58,7 +58,9 @@ def reallocate(
             gain = access[old, i] - access[new, i]
             for layer in range(len(weight)):
                 for g, k in enumerate(hubs):
-                    gain += toward[layer, g, i] * (distance[layer, old, k] - distance[layer, new, k])
+                    gain += toward[layer, g, i] * (
+                        distance[layer, old, k] - distance[layer, new, k]
+                    )
             if gain > 0:
                 shift_weight(weight, i, slot[i], -1.0, toward)
                 shift_weight(weight, i, best[i], 1.0, toward)

@@ -9,7 +9,7 @@ import numpy as np
 
 from hubbench.problem.arrays import Floats, Ints
 from hubbench.search.kernels.compiler import kernel
-from hubbench.search.kernels.lanes import LANES, greater, lesser, load, splat, store, total
+from hubbench.search.kernels.lanes import LANES, lesser, load, splat, store, total
 
 
 @kernel
@@ -20,18 +20,16 @@ def offer_leftovers(
     slots_of: Ints,
     potential: Floats,
     belief: Floats,
-    first: int,
-    last: int,
     leftover: Floats,
 ) -> None:
     """leftover[j, s]: the most that slot s can be charged towards j, once j keeps back its belief.
 
-    Fills the rows j from `first` to before `last`. `between[c, m]` is the distance from c to m.
+    `between[c, m]` is the distance from c to m.
     """
     count, width = len(between), potential.shape[1]
     theirs, hub = np.empty((count, width), np.float32), np.empty(count, np.int64)
     most = np.empty((2, width), np.float32)
-    for j in range(first, last):
+    for j in range(len(leftover)):
         choices = 0
         for m in range(count):
             s = slots_of[m, j]
@@ -62,7 +60,7 @@ def offer_leftovers(
 def meet_halfway(
     weight: Floats, nodes: Ints, belief: Floats, leftover: Floats, potential: Floats, charge: Floats
 ) -> None:
-    """Average each potential, less its belief, with its leftover; add the weighted sum to `charge`."""
+    """Average each potential, less its belief, with its leftover, and add it to `charge`."""
     size, width = len(leftover), potential.shape[1]
     block = np.zeros((LANES, width), np.float32)
     for first in range(0, len(nodes), LANES):

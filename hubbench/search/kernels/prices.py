@@ -12,6 +12,14 @@ from hubbench.problem.arrays import Floats, Ints
 from hubbench.search.kernels.compiler import kernel
 from hubbench.search.kernels.lanes import LANES, is_below, lesser, load, splat, store, total
 
+_DEFLECTION = 0.3
+"""The weight of the newest subgradient in `unmet`."""
+_OPENING = 0.043
+"""The weight of the newest choice in `opened`."""
+_LEAST_SQUARE = 0.00085
+_LONGEST_STEP = 0.05
+"""These two keep a step finite where almost every node is served once."""
+
 
 class Relaxation(NamedTuple):
     cost: Floats
@@ -70,7 +78,7 @@ def value_hubs(cost: Floats, own: Floats, hubs: Ints, price: Floats, value: Floa
 
 
 @kernel
-def price_step(state: Relaxation, target: float, rate: float, pace: Floats) -> tuple[float, float]:
+def price_step(state: Relaxation, target: float, rate: float) -> tuple[float, float]:
     """Solve the relaxation and move the prices towards a bound of `target`.
 
     Returns the bound at the old prices, and the size of the step.
@@ -80,10 +88,10 @@ def price_step(state: Relaxation, target: float, rate: float, pace: Floats) -> t
     choose_hubs(value, group, chosen)
     bound = 0.0
     for c in range(len(hubs)):
-        opened[c] *= np.float32(1 - pace[1])
+        opened[c] *= np.float32(1 - _OPENING)
     for h, c in enumerate(chosen):
         bound += value[c]
-        opened[c] += pace[1]
+        opened[c] += _OPENING
         for i in range(0, len(price), LANES):
             store(served, (h, i), is_below(load(cost, (c, i)), load(price, i)))
         served[h, hubs[c]] = 1
@@ -92,12 +100,12 @@ def price_step(state: Relaxation, target: float, rate: float, pace: Floats) -> t
         now = splat(1)
         for h in range(len(chosen)):
             now -= load(served, (h, i))
-        mean = load(unmet, i) * (1 - pace[0]) + now * pace[0]
+        mean = load(unmet, i) * (1 - _DEFLECTION) + now * _DEFLECTION
         store(unmet, i, mean)
         prices += load(price, i)
-        norm += load(mass, i) * (mean * mean + pace[2])
+        norm += load(mass, i) * (mean * mean + _LEAST_SQUARE)
     bound += total(prices)
-    size = min(pace[3], rate * max(target - bound, 0.0) / total(norm))
+    size = min(_LONGEST_STEP, rate * max(target - bound, 0.0) / total(norm))
     for i in range(0, len(price), LANES):
         store(price, i, load(price, i) + load(mass, i) * load(unmet, i) * size)
     return bound, size
@@ -105,7 +113,7 @@ def price_step(state: Relaxation, target: float, rate: float, pace: Floats) -> t
 
 @kernel
 def ascend_prices(
-    state: Relaxation, target: float, rate: float, steps: int, usage: Floats, pace: Floats
+    state: Relaxation, target: float, rate: float, steps: int, usage: Floats
 ) -> float:
     """Steps at fixed costs. Leaves the best prices and returns their bound.
 
@@ -116,7 +124,7 @@ def ascend_prices(
     for _ in range(steps):
         for i in range(0, len(price), LANES):
             store(before, i, load(price, i))
-        bound, _ = price_step(state, target, rate, pace)
+        bound, _ = price_step(state, target, rate)
         if bound > best:
             best, best_price, before = bound, before, best_price
         for h in range(len(state.chosen) if len(usage) else 0):

@@ -1,0 +1,188 @@
+"""Each kernel against a plain numpy twin, at sizes on both sides of a lane's edge."""
+
+import itertools
+import re
+import subprocess
+import sys
+
+import numba
+import numpy as np
+import pytest
+
+from hubbench import Limits
+from hubbench.problem.progress import Progress
+from hubbench.search.embedding import embed
+from hubbench.search.incumbent import Incumbent
+from hubbench.search.instance import Instance
+from hubbench.search.kernels import compiler, directions, fixing, moves, potentials, prices
+from hubbench.search.potentials import Potentials
+from hubbench.search.projection import Directions
+from hubbench.search.subproblem import Subproblem
+from tests import oracle
+from tests.cases import DISTANCES, awkward_network, whole_problem
+
+every_size = pytest.mark.parametrize("size", [5, 16, 17, 40])
+
+
+def root_of(size, distances="plane", q=3, seed=0):
+    network = awkward_network(seed, size, distances, "dense", alpha=0.8)
+    instance = Instance(whole_problem(network, q))
+    incumbent = Incumbent(instance, Limits(), Progress())
+    start = Directions.start(instance, embed(instance, incumbent.allocation), incumbent.allocation)
+    root = Subproblem.root(instance, incumbent.allocation, start)
+    root.settle()
+    start.ascend(root, incumbent.cost, 0.3)
+    return root
+
+
+@every_size
+@pytest.mark.parametrize("distances", ["plane", "sphere"])
+def test_turning_the_directions(size, distances):
+    bound = root_of(size, distances).transfers
+    pairs, position = bound.pairs, bound.position[: bound.pairs.axes, :size]
+    turned = bound.square() + 0.5 * (position[:, :, None] - position[:, None, :])
+    turned /= np.maximum(np.linalg.norm(turned, axis=0), 1)
+    pull = np.empty_like(pairs.lane_points)
+    directions.turn_directions(size, pairs.lane_weight, bound.direction, bound.position, 0.5, pull)
+    expected = (turned * pairs.weight).sum(axis=2)
+    assert bound.square() == pytest.approx(turned, abs=1e-5)
+    assert pull[: pairs.axes, :size] == pytest.approx(expected, abs=1e-5)
+    exact = directions.exact_pulls(size, pairs.weight, bound.direction)
+    assert exact[: pairs.axes] == pytest.approx(expected, abs=1e-5)
+
+
+@every_size
+def test_tilting_the_costs(size):
+    root = root_of(size, "sphere")
+    instance, points = root.instance, root.transfers.pairs.points
+    pull = np.random.default_rng(size).normal(size=(3, size))
+    expected = instance.access + points.T @ pull - (points * pull).sum(axis=0)
+    cost = instance.lanes(0 * expected)
+    narrow = instance.lanes(instance.access), root.hubs, *map(instance.lanes, (points, pull))
+    assert directions.tilt_costs(*narrow, cost) == pytest.approx((points * pull).sum(), abs=1e-4)
+    assert cost[:, :size] == pytest.approx(expected, abs=1e-5)
+    exact = directions.exact_tilted_costs(instance.access, root.hubs, root.allowed, points, pull)
+    assert exact == pytest.approx(expected, abs=1e-12)
+
+
+@every_size
+def test_valuing_the_hubs(size):
+    root = root_of(size)
+    instance, price = root.instance, root.price[:size]
+    cost = fixing.compact_costs(instance.access, root.hubs, root.allowed, instance.width)
+    value = np.empty(size)
+    prices.value_hubs(cost, np.zeros(size, np.float32), root.hubs, root.price, value)
+    gains = np.minimum(instance.access - price, 0) * (1 - np.eye(size))
+    assert value == pytest.approx(gains.sum(axis=1) - price, abs=1e-6)
+
+
+def test_the_bound_and_its_rises_against_every_set_of_hubs():
+    for seed in range(300):
+        random = np.random.default_rng(seed)
+        size, q = 7, 1 + seed % 4
+        cost, price = random.random((size, size)), random.random(size).astype(np.float32)
+        groups = random.integers(0, q + 1)
+        group = random.permutation([*range(groups), *random.integers(-1, groups, size - groups)])
+        reduced = cost - price
+        value = np.where(np.eye(size), reduced, np.minimum(reduced, 0)).sum(axis=1)
+        totals = {
+            hubs: price.sum(dtype=float) + value[list(hubs)].sum()
+            for hubs in itertools.combinations(range(size), q)
+            if set(range(groups)) <= set(group[list(hubs)])
+        }
+        bound, to_open, to_close = fixing.exact_bound(
+            cost, np.arange(size), group, price, np.empty(q, np.int64)
+        )
+        assert bound == pytest.approx(min(totals.values()))
+        for hub, (is_open, rise) in itertools.product(range(size), [(1, to_open), (0, to_close)]):
+            among = [total for hubs, total in totals.items() if (hub in hubs) == is_open]
+            assert bound + rise[hub] == pytest.approx(min(among, default=np.inf)), seed
+
+
+@every_size
+def test_leftovers_and_their_averaging(size):
+    random, count = np.random.default_rng(size), 5
+    allowed = random.random((count, size)) < 0.6
+    allowed[0] = True
+    allowed[:, 0] = True
+    candidate, node = np.nonzero(allowed)
+    node = np.ascontiguousarray(node)
+    slots_of = np.where(allowed, allowed.cumsum().reshape(allowed.shape) - 1, -1)
+    lanes = root_of(size).instance.lanes
+    between, belief = (random.random(shape, np.float32) for shape in ((count, count), len(node)))
+    potential, weight = lanes(random.random((len(node), size))), lanes(random.random((size, size)))
+    leftover = np.empty((size, len(node)), np.float32)
+    starts = np.searchsorted(candidate, np.arange(count + 1))
+    potentials.offer_leftovers(between, starts, node, slots_of, potential, belief, leftover)
+
+    kept = potential[:, :size] - belief[:, None]
+    room = between[candidate[:, None], candidate] - kept[:, node].T
+    expected = np.array([room[:, node == j].min(axis=1) for j in range(size)])
+    assert leftover == pytest.approx(expected, abs=1e-6)
+
+    charge, mean = np.zeros(len(node)), (kept + expected.T) / 2
+    potentials.meet_halfway(weight, node, belief, leftover, potential, charge)
+    assert potential[:, :size] == pytest.approx(mean, abs=1e-6)
+    assert charge == pytest.approx((mean * weight[node, :size]).sum(axis=1), abs=1e-4)
+
+
+@pytest.mark.parametrize("distances", DISTANCES)
+def test_no_allocation_is_charged_more_than_it_costs(distances):
+    for seed in range(6):
+        root = root_of(6, distances, seed=seed)
+        instance, rows = root.instance, oracle.allocations(6, 3)
+        true = oracle.costs(instance.problem.network, rows) / instance.unit
+        for bound in (root.transfers, Potentials.start(root, root.transfers)):
+            bound.ascend(root, true.min(), 0.3)
+            cost, constant = bound.exact_costs(root)
+            assert (cost[rows, np.arange(6)].sum(axis=1) + constant <= true + 1e-12).all(), seed
+
+
+@pytest.mark.parametrize("distances", ["plane", "asymmetric"])
+def test_descending_ends_where_no_single_move_pays(distances):
+    instance, hubs = root_of(17, distances).instance, np.arange(3)
+    arrays = instance.access, instance.weight, instance.distance, instance.movable
+    cost, slot, _ = moves.descend(*arrays, hubs)
+    rows = np.array([hubs[slot]] * (1 + 17 * 3))
+    for row, (node, hub) in zip(rows[1:], itertools.product(range(17), hubs), strict=True):
+        row[node] = node if node in hubs else hub
+    costs = oracle.costs(instance.problem.network, rows) / instance.unit
+    assert cost == pytest.approx(costs[0]) == pytest.approx(costs.min())
+
+
+@pytest.mark.parametrize(
+    ("kernel", "signature"),
+    [
+        (directions.turn_directions, "(i8, f4[::1], f4[:,::1], f4[:,::1], f8, f4[:,::1])"),
+        (prices.value_hubs, "(f4[:,::1], f4[::1], i8[::1], f4[::1], f8[::1])"),
+        (moves.costs_at, "(f8[:,::1], f8[:,:,::1], i8[::1], f8[:,:,::1], i8, f8[::1])"),
+    ],
+)
+def test_inner_loops_are_vector_instructions(kernel, signature):
+    # Compiled afresh, since code from the cache cannot be inspected.
+    [code] = numba.njit(signature, **compiler._OPTIONS)(kernel.py_func).inspect_llvm().values()
+    assert re.search(r"= f(add|mul|sub) [a-z ]*<\d+ x (float|double)>", code)
+
+
+def test_nothing_is_compiled_or_loaded_inside_a_timing():
+    script = """
+import hubbench
+from hubbench.search.kernels import directions, fixing, moves, potentials, prices
+from hubbench.search.methods import compile_kernels
+from tests.cases import DISTANCES, awkward_network
+
+def loaded():
+    modules = directions, fixing, moves, potentials, prices
+    return sum(len(getattr(f, "signatures", ())) for m in modules for f in vars(m).values())
+
+compile_kernels()
+before = loaded()
+for seed in range(100):
+    network = awkward_network(seed, 1 + seed % 20)
+    hubbench.solve(network, 1 + seed % len(network) // 2, p=seed % 2 * len(network) or None)
+    hubbench.solve(network, 1, formulation="heuristic", forbidden=network.nodes[1:2])
+print(before, loaded())
+"""
+    said = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    before, after = said.stdout.split()
+    assert int(before) == int(after) > 5
