@@ -9,7 +9,6 @@ Drawing libraries are imported on first use, since every command imports this mo
 """
 
 from collections.abc import Sequence
-from importlib import import_module
 from pathlib import Path
 
 from hubbench.harness.config.experiment import Experiment
@@ -27,13 +26,10 @@ def draw_run_map(run: StoredRun, path: Path) -> None:
 
 
 def write_report(experiment: Experiment, runs: Sequence[StoredRun], folder: Path) -> None:
-    """Replace the report in this folder, and the index above it. Runs come oldest first."""
-    from hubbench.report.analysis.catalogue import Catalogue
+    """Replace the report in this folder, and the index above it. Give runs oldest first."""
     from hubbench.report.document.files import publish
-    from hubbench.report.kinds.frame import framed
+    from hubbench.report.kinds.frame import document_of
 
     if experiment.report not in REPORT_KINDS:
         raise unknown("report", experiment.report, REPORT_KINDS)
-    kind = import_module(f"{__name__}.kinds.{experiment.report.replace('-', '_')}")
-    catalogue = Catalogue(runs)
-    publish(framed(experiment, catalogue, kind.report(catalogue)), folder)
+    publish(document_of(experiment, runs), folder)

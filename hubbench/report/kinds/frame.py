@@ -2,11 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from importlib import import_module
 
 from hubbench.harness.config.experiment import Experiment
 from hubbench.harness.published import Published
-from hubbench.harness.tracking.stored_run import Machine
+from hubbench.harness.tracking.stored_run import Machine, StoredRun
 from hubbench.problem.solution import Status
 from hubbench.report.analysis.audit import Dispute
 from hubbench.report.analysis.catalogue import Catalogue, message_of, notes_of
@@ -21,7 +22,11 @@ _MOST_LISTED_HUBS = 20
 _MOST_DESCRIBED_NETWORKS = 3
 
 
-def framed(experiment: Experiment, catalogue: Catalogue, body: Body) -> Document:
+def document_of(experiment: Experiment, runs: Sequence[StoredRun]) -> Document:
+    """Of one run or more. Its figures are drawn only when it is published."""
+    kind = import_module(f"{__package__}.{experiment.report.replace('-', '_')}")
+    catalogue = Catalogue(runs)
+    body: Body = kind.report(catalogue)
     sections = [section for section in body.sections if section.blocks]
     return Document(
         title=experiment.name,

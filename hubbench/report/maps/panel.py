@@ -52,7 +52,9 @@ class Panel:
             self._symbol("Voronoi border", view.cell_borders(self._points[self._rows(scene.hubs)]))
         self._draw_spokes()
         if not scene.hubs_are_regional and len(scene.hubs) <= MOST_LINKED_HUBS:
-            self._symbol("link between hubs", self._links(list(combinations(scene.hubs, 2))))
+            faint = {"alpha": 0.3, "linewidth": 0.7} if len(scene.hubs) > 6 else {}
+            links = self._links(list(combinations(scene.hubs, 2)))
+            self._symbol("link between hubs", links, **faint)
         self._draw_nodes()
 
     def outline(self, close_up: View) -> None:
@@ -103,7 +105,8 @@ class Panel:
         label = labels[self._index[node]]
         if label == node or not (in_full or labels.count(label) > 1):
             return shortened(label, 24)
-        return f"{shortened(label, 20)} {shortened(node, 10)}"
+        code = f"({node})" if node.isdigit() else node
+        return f"{shortened(label, 20)} {shortened(code, 10)}"
 
     def _draw_ground(self) -> None:
         land = self._view.land()

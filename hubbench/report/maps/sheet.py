@@ -39,7 +39,7 @@ def draw_scenes(scenes: Sequence[Scene], usual_hubs: Sequence[str] = ()) -> Figu
     width = _ONE_PANEL if len(rows[0]) == 1 and views[0].aspect > 0.55 else _PAGE
     height = (width - _MARGIN * (len(rows[0]) + 1)) / sum(1 / view.aspect for _, view in rows[0])
     total = len(rows) * (height + _TITLE) + _KEY + FOOT_INCHES
-    figure, used = Figure((width, total), dpi=120), set()
+    figure, used = Figure((width, total), dpi=110), set()
     for number, row in enumerate(rows, 1):
         left, bottom = _MARGIN, total - number * (height + _TITLE)
         for scene, view in row:
