@@ -55,9 +55,9 @@ def _speed(comparison: Comparison, number: int) -> Table:
         )
     timed = "phase one plus build plus solve" if comparison.times_phase_one else "build plus solve"
     caption = (
-        f"Time is {timed}. A run is solved once it proves its answer. A claim is an optimum, a "
-        "lower bound or infeasibility; it is right unless the check, another run or a published "
-        "optimum refutes it."
+        f"Time is {timed}. A run is solved once it proves its answer, and an instance once all "
+        "its seeds do. A claim is an optimum, a lower bound or infeasibility; it is right unless "
+        "the check, another run or a published optimum refutes it."
     )
     if comparison.common:
         penalty = "the time limit" if comparison.time_limit else "the longest run"
