@@ -84,6 +84,12 @@ def test_no_loss_is_stated_without_a_proven_optimum(cells, optima):
     assert "unknown in 1 cell" in Report([cells[0], stopped], "two-phase-gap").findings
 
 
+def test_an_optimum_that_two_phases_beat_is_refuted(cells, optima):
+    too_high = dict.fromkeys(("objective", "bound", "network_cost"), 1e12)
+    report = Report([cells[0], changed(optima[0], **too_high)], "two-phase-gap")
+    assert "Disagreement" in report.warnings and "unknown in 1 cell" in report.findings
+
+
 def test_two_phases_are_not_timed_against_another_machine(cells, optima):
     other = replace(optima[0], machine=replace(MACHINE, cpu="Other CPU"))
     assert "together take" not in Report([cells[0], other], "two-phase-gap").findings

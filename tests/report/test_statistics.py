@@ -1,6 +1,7 @@
 """The performance report's numbers, against cases worked out by hand."""
 
 import math
+from dataclasses import replace
 
 import pytest
 from pytest import approx
@@ -92,6 +93,14 @@ def test_growth_averages_only_what_all_methods_ran():
     runs = [made_up(method, size, 2) for method in ("path", "flow") for size in (10, 20)]
     runs.append(made_up("path", 20, 8, q=9))
     assert lines(Report(runs), "growth-time") == [[[10, 2], [20, 2]]] * 2
+
+
+def test_panels_share_a_scale_that_holds_all_their_points():
+    runs = [made_up("path", size, size / 1000) for size in (10, 20)]
+    slow = [made_up("path", size, size / 10) for size in (30, 40)]
+    runs += [replace(run, choices={**run.choices, "dataset": "large"}) for run in slow]
+    ((low, high),) = {axes.get_ylim() for axes in drawn(Report(runs), "growth-time").axes}
+    assert 0.005 < low < 0.01 and 4 < high < 8
 
 
 def test_seeds_are_averaged_first_and_their_spread_is_shown():

@@ -8,7 +8,13 @@ from hubbench.harness.published import Published, published_for
 from hubbench.harness.tracking.stored_run import StoredRun
 from hubbench.problem.check import TOLERANCE
 from hubbench.problem.solution import Status
-from hubbench.report.analysis.identity import grouped, instance_key, is_proven, is_two_phase
+from hubbench.report.analysis.identity import (
+    OF_PHASE_ONE,
+    grouped,
+    instance_key,
+    is_proven,
+    is_two_phase,
+)
 
 _PRINTED_TO = 0.005
 """Published optima are rounded to two decimals."""
@@ -96,7 +102,7 @@ def _problem(run: StoredRun) -> Hashable:
 
 
 def _claims(run: StoredRun) -> Iterator[Claim]:
-    """One for the last phase, and one for a phase before it."""
+    """One for the last phase; two phases add one for the first, and a whole network's cost."""
     result, first, gap = run.result, run.result.phase1, run.config["gap"]
     if result.status.is_fault:
         return
@@ -111,6 +117,9 @@ def _claims(run: StoredRun) -> Iterator[Claim]:
         problem = instance_key(run, ignoring=("q", "alpha", "self_flows")), None
         floor = _floor(first.status, first.objective, first.bound, gap)
         yield Claim(run, problem, floor, first.objective)
+        moved = result.reallocation
+        best = moved if moved and moved.hubs and not moved.status.is_fault else result
+        yield Claim(run, (instance_key(run, OF_PHASE_ONE), None), 0.0, best.network_cost)
 
 
 def _floor(status: Status, cost: float | None, bound: float | None, gap: float) -> float:

@@ -11,6 +11,8 @@ from hubbench.problem.errors import listed
 from hubbench.problem.solution import Status
 
 Settings = dict[str, str]
+OF_PHASE_ONE = ("phase1", "phase1.min_flow", "p", "self_flows")
+"""The settings of an instance that the whole network's problem does not have."""
 _Item = TypeVar("_Item")
 _Key = TypeVar("_Key", bound=Hashable)
 

@@ -38,8 +38,12 @@ def line_chart(
         keys[-1].set_markerfacecolor("none")
     figure, all_axes = chart(len(plots), 3.4 if len(plots) == 1 else 2.9, keys)
     for axes, plot in zip(all_axes, plots, strict=True):
+        # One scale for all panels, so that they can be compared by eye.
+        if axes is not all_axes[0]:
+            axes.sharey(all_axes[0])
         for name, points in plot.lines.items():
             _series(axes, points, plot.doubtful.get(name, ()), looks[name])
+    for axes, plot in zip(all_axes, plots, strict=True):
         axes.set(title=_title(plot.title, len(plots)), xlabel=x, ylabel=y)
         if "y" in log:
             logarithmic(axes.yaxis)
@@ -47,17 +51,11 @@ def line_chart(
             _plain_numbers(axes, y)
         places = {at for each in (*plot.lines.values(), *plot.doubtful.values()) for at, _ in each}
         if "x" in log:
-            logarithmic(axes.xaxis)
+            logarithmic(axes.xaxis, least_range=1)
         else:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=(1, 2, 5, 10)))
         if len(places) <= (6 if "x" in log else 10):
             axes.set_xticks(sorted(places))
-    # One scale for all panels, so that they can be compared by eye.
-    limits = [limit for axes in all_axes for limit in axes.get_ylim()]
-    for axes in all_axes if len(plots) > 1 else ():
-        axes.set_ylim(min(limits), max(limits))
-        if "y" in log:
-            logarithmic(axes.yaxis)
     return figure
 
 
@@ -72,7 +70,7 @@ def share_chart(
         _line(axes, steps, looks[name], drawstyle="steps-post", markevery=marked)
     axes.set(xlabel=x, ylabel="Instances solved", ylim=(-0.02, 1.02), xlim=(start / 1.1, end))
     axes.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
-    logarithmic(axes.xaxis)
+    logarithmic(axes.xaxis, least_range=1)
     return figure
 
 

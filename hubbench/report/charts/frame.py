@@ -18,7 +18,6 @@ from hubbench.report.canvas import FOOT_INCHES, PALETTE, shortened
 
 _MARKERS = "osD^vP<>p*h"
 _DASHES = ("-", "--", "-.")
-_FINE_STEPS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 _OWN_PLACES = {"projection": 0, "path": 1, "flow": 2, "heuristic": 3}
 _METHOD_COLOURS = (*PALETTE[:4], PALETTE[5], "#000000", PALETTE[4], PALETTE[7], PALETTE[6])
 """In an order that keeps the three oranges of the palette apart for as long as it can."""
@@ -80,12 +79,15 @@ def keys_of(names: Sequence[str], looks: Looks) -> list[Line2D]:
     return [key(name, looks[name].colour, looks[name].marker, looks[name].dashes) for name in names]
 
 
-def logarithmic(axis: Axis) -> None:
-    """Call it last: its ticks are plain numbers, chosen for the range that is drawn."""
-    axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
+def logarithmic(axis: Axis, least_range: float = 10) -> None:
+    """Call it last. It spans at least that factor, so that noise does not look like growth."""
+    name = "x" if axis is axis.axes.xaxis else "y"
+    axis.axes.set(**{f"{name}scale": "log"})
     low, high = axis.get_view_interval()
-    decades = math.log10(high / low)
-    steps = (1,) if decades > 2.5 else (1, 2, 5) if decades > 0.8 else _FINE_STEPS
+    spare = max(1, math.sqrt(least_range * low / high))
+    axis.axes.set(**{f"{name}lim": (low / spare, high * spare)})
+    decades = math.log10(high / low * spare**2)
+    steps = (1,) if decades > 2.5 else (1, 2, 5) if decades > 0.8 else range(1, 10)
     axis.set_major_locator(LogLocator(subs=steps, numticks=12))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))

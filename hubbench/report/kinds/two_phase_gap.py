@@ -9,6 +9,7 @@ from hubbench.problem.solution import Status
 from hubbench.report.analysis.catalogue import Catalogue, has_answer
 from hubbench.report.analysis.comparison import seconds_of
 from hubbench.report.analysis.identity import (
+    OF_PHASE_ONE,
     estimate_notice,
     grouped,
     has_phase_one,
@@ -33,7 +34,6 @@ from hubbench.report.document.words import (
 from hubbench.report.kinds.parts import glossary, map_figure, numbered, swapped, usual_hubs
 from hubbench.report.maps.scene import Scene, changed_nodes
 
-_OF_PHASE_ONE = ("phase1", "phase1.min_flow", "p", "self_flows")
 _MOST_MAPS = 6
 
 
@@ -78,7 +78,7 @@ def report(catalogue: Catalogue) -> Body:
     findings: list[str] = []
     sections = []
     for number, runs in enumerate(groups, 1):
-        cells = [_Cell(run, optima.get(instance_key(run, _OF_PHASE_ONE))) for run in runs]
+        cells = [_Cell(run, optima.get(instance_key(run, OF_PHASE_ONE))) for run in runs]
         cells.sort(key=lambda cell: (cell.p, cell.q))
         name, notice = names[runs[0]], estimate_notice(runs)
         findings += (*_findings(name, cells), *_times(catalogue, cells))

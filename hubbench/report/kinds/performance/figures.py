@@ -70,10 +70,11 @@ def _growth(comparison: Comparison, looks: Looks) -> Iterator[Figure]:
         if plots:
             yield Figure(
                 f"growth-{name}",
-                f"Growth of {name} with size, as the geometric mean of the runs at each size. A "
-                "hollow mark is a size with an unfinished run, and understates the need."
-                + " Memory is that of the whole solving process."
-                * (name == "memory"),
+                f"Growth of {name} with size, as the geometric mean of the runs at each size, "
+                "whatever their p, q and alpha."
+                + " A hollow mark is a size with an unfinished run, and understates the need."
+                * any(points for plot in plots for points in plot.doubtful.values())
+                + " Memory is that of the whole solving process." * (name == "memory"),
                 partial(
                     line_chart, plots[:_MOST_PANELS], looks, "Nodes", unit, "xy", "not all finished"
                 ),
