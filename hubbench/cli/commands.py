@@ -1,5 +1,6 @@
 """What each command does. Each returns its exit code."""
 
+import gc
 from argparse import Namespace
 from collections import defaultdict
 from pathlib import Path
@@ -71,6 +72,8 @@ def _report(options: Namespace) -> int:
 
 
 def _write_report(listing: Listing) -> None:
+    # Thousands of runs are millions of objects, which the collector would scan again and again.
+    gc.set_threshold(100_000)
     experiment, runs = listing.experiment, current_store().runs(listing)
     if not runs:
         raise InputError(f"the experiment {experiment.name!r} has no finished run to report on yet")

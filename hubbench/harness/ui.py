@@ -13,6 +13,7 @@ from contextlib import suppress
 from hubbench.harness import terminal
 from hubbench.harness.folders import work_folder
 from hubbench.harness.process.reaper import no_survivors
+from hubbench.harness.tracking.fields import VIEW
 from hubbench.harness.tracking.store import QUIET_MLFLOW, Listing, Store, StoreUnavailable
 from hubbench.problem.errors import InputError, require_whole
 
@@ -30,7 +31,9 @@ def server_environment() -> dict[str, str]:
 
 def open_ui(store: Store, listing: Listing, port: int | None, browser: bool) -> None:
     """Serve until interrupted. A tracking server has its own UI, so only its link is needed."""
-    page = f"/#/experiments/{listing.id}/runs?workflowType=machine_learning"
+    page = (
+        f"/#/experiments/{listing.id}/runs?workflowType=machine_learning&viewStateShareKey={VIEW}"
+    )
     if store.is_server:
         _announce(store.uri.rstrip("/") + page, browser)
         return

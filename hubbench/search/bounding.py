@@ -68,7 +68,9 @@ class Bounding:
             return []
         if self._needs_potentials(subproblem):
             assert isinstance(subproblem.transfers, Directions)
-            subproblem.transfers = Potentials.start(subproblem, subproblem.transfers)
+            subproblem.transfers = Potentials.start(
+                subproblem, subproblem.transfers, self._limits.threads
+            )
             if not self._tighten(subproblem):
                 return []
         if self._limits.seconds_left() == 0:
@@ -126,7 +128,9 @@ class Bounding:
         rate = effort.rate
         for _ in range(effort.rounds):
             before, candidates = subproblem.bound, len(subproblem.hubs)
-            subproblem.transfers.ascend(subproblem, self._incumbent.cost * (1 + 1e-5), rate)
+            subproblem.transfers.ascend(
+                subproblem, self._incumbent.cost * (1 + 1e-5), rate * subproblem.damping
+            )
             if not self._certify(subproblem, effort):
                 return False
             if self._limits.seconds_left() == 0:
@@ -148,6 +152,10 @@ class Bounding:
         if not np.isfinite(bound):
             # Single precision overflowed. No bound is a valid bound.
             return True
+        if subproblem.depth:
+            # A bound well below the parent's means that the steps overshoot.
+            fell = subproblem.bound - bound > 0.3 * self._gap(subproblem)
+            subproblem.damping = min(1.0, max(0.05, subproblem.damping * (0.6 if fell else 1.15)))
         subproblem.bound = max(subproblem.bound, bound)
         if self._gap(subproblem) > 0:
             self._incumbent.search_from(hubs[chosen], effort.promising)
@@ -159,11 +167,11 @@ class Bounding:
         return subproblem.settle()
 
     def _needs_potentials(self, subproblem: Subproblem) -> bool:
-        """Whether the points' error is most of the gap, and potentials would fit."""
+        """Whether the gap is mostly the points' error, or is wide, and potentials would fit."""
+        gap, cost = self._gap(subproblem), self._incumbent.cost
         return (
             isinstance(subproblem.transfers, Directions)
-            and self._loss > 0.5 * self._gap(subproblem)
-            and self._loss > 0.003 * self._incumbent.cost
+            and (self._loss > max(0.5 * gap, 0.003 * cost) or gap > 0.02 * cost)
             and subproblem.allowed.sum() * self._instance.weight[:, 0].size <= _MOST_POTENTIALS
             and self._limits.seconds_left() > 0
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hubbench.problem.arrays import Floats, Ints
+from hubbench.search.crew import Crew
 from hubbench.search.kernels import potentials as kernels
 from hubbench.search.kernels.fixing import exact_bound
 from hubbench.search.kernels.prices import ascend_prices
@@ -13,6 +14,8 @@ from hubbench.search.subproblem import Subproblem
 
 _SWEEPS = 8
 _PRICE_STEPS = 15
+_LEAST_SHARED = 700_000
+"""With fewer potentials, waking a thread and moving them to its cache costs more than it saves."""
 _SINGLE_ROUNDING = 5e-7
 """The relative error of the four single-precision operations behind a potential, and more."""
 
@@ -28,9 +31,12 @@ class Potentials:
     charged: Floats
     """The access cost and the charge that the prices were found for."""
     weight: Floats
+    threads: int
 
     @classmethod
-    def start(cls, subproblem: Subproblem, directions: Directions) -> "Potentials":
+    def start(
+        cls, subproblem: Subproblem, directions: Directions, threads: int = 1
+    ) -> "Potentials":
         instance, points = subproblem.instance, directions.pairs.lane_points
         candidate, node = np.nonzero(subproblem.allowed)
         hub, size = subproblem.hubs[candidate], instance.size
@@ -41,7 +47,7 @@ class Potentials:
         cost = directions.exact_costs(subproblem)[0][subproblem.allowed]
         usage = subproblem.opened[candidate] * (cost < subproblem.price[node])
         layers = np.array([potential] * len(instance.weight))
-        return cls(hub * size + node, layers, usage, cost, instance.lanes(instance.weight))
+        return cls(hub * size + node, layers, usage, cost, instance.lanes(instance.weight), threads)
 
     @property
     def nbytes(self) -> int:
@@ -53,60 +59,28 @@ class Potentials:
 
     def ascend(self, subproblem: Subproblem, target: float, rate: float) -> None:
         instance, hubs, allowed = subproblem.instance, subproblem.hubs, subproblem.allowed
-        size, count = instance.size, len(hubs)
         candidate, node = np.nonzero(allowed)
-        self._keep(hubs[candidate] * size + node)
-        slots_of = np.full(allowed.shape, -1)
-        slots_of[allowed] = np.arange(len(node))
-        starts = np.searchsorted(candidate, np.arange(count + 1))
-        between = np.ascontiguousarray(instance.distance[:, hubs][:, :, hubs], np.float32)
-        access = instance.access[hubs[candidate], node]
-        degree = instance.degree + 1e-20
-        leftover = np.empty((len(between), size, len(node)), np.float32)
-        state = subproblem.relaxation(np.full((count, instance.width), np.inf, np.float32))
-        own = slots_of[np.arange(count), hubs]
-        price = subproblem.price
-        exact = np.full(allowed.shape, np.inf)
-        for _ in range(_SWEEPS):
-            exact[allowed] = self.charged
-            bound, to_open, _ = exact_bound(exact, hubs, subproblem.group, price, state.chosen)
-            gap = max(0.0, target - max(bound, subproblem.bound))
-            share = self.usage + 1e-6
-            share /= np.bincount(node, share)[node]
-            # How unlikely each slot is, as a distance. Any belief gives a valid bound.
-            belief = np.maximum(self.charged - price[node], 0) / degree[node]
-            belief += (3 * to_open[candidate] - gap * np.log(share + 0.01)) / degree.sum()
-            belief = np.minimum(belief, 4).astype(np.float32)
-            for layer in range(len(between)):
-                kernels.offer_leftovers(
-                    between[layer],
-                    starts,
-                    node,
-                    slots_of,
-                    self.potential[-1 - layer],
-                    belief,
-                    leftover[layer],
+        self._keep(hubs[candidate] * instance.size + node)
+        sweep = _Sweep(subproblem, self.weight)
+        cost = np.full((len(hubs), instance.width), np.inf, np.float32)
+        state, itself = subproblem.relaxation(cost, target), (np.arange(len(hubs)), hubs)
+        shared = subproblem.depth == 0 and self.potential.size >= _LEAST_SHARED
+        with Crew(self.threads if shared else 1) as crew:
+            for _ in range(_SWEEPS):
+                share = self.usage + 1e-6
+                share /= np.bincount(node, share)[node]
+                belief = sweep.belief(self.charged, share, target)
+                charged = sweep.recharge(self.potential, belief, crew)
+                subproblem.price[: instance.size] += np.bincount(
+                    node, share * (charged - self.charged)
                 )
-            charged = access.copy()
-            for layer in range(len(between)):
-                kernels.meet_halfway(
-                    self.weight[layer],
-                    node,
-                    belief,
-                    leftover[layer],
-                    self.potential[layer],
-                    charged,
-                )
-            price[:size] += np.bincount(node, share * (charged - self.charged))
-            self.charged = charged
-            state.cost[candidate, node] = charged
-            state.own[:] = charged[own]
-            state.cost[np.arange(count), hubs] = np.inf
-            usage = np.zeros_like(state.cost)
-            bound = ascend_prices(state, target, rate / 2, _PRICE_STEPS, usage)
-            self.usage += (usage[candidate, node] - self.usage) / 2
-            if bound > target:
-                break
+                cost[candidate, node] = self.charged = charged
+                state.own[:], cost[itself] = cost[itself], np.inf
+                usage = np.zeros_like(cost)
+                bound = ascend_prices(state, target, rate / 2, _PRICE_STEPS, usage)
+                self.usage += (usage[candidate, node] - self.usage) / 2
+                if bound > target:
+                    break
 
     def exact_costs(self, subproblem: Subproblem) -> tuple[Floats, float]:
         instance = subproblem.instance
@@ -122,3 +96,41 @@ class Potentials:
         kept = np.searchsorted(self.slots, slots)
         self.slots, self.potential = slots, self.potential.take(kept, axis=1)
         self.usage, self.charged = self.usage[kept], self.charged[kept]
+
+
+class _Sweep:
+    """One pass over all potentials of a subproblem, and the arrays that it needs."""
+
+    def __init__(self, subproblem: Subproblem, weight: Floats) -> None:
+        instance, hubs, allowed = subproblem.instance, subproblem.hubs, subproblem.allowed
+        self._subproblem, self._weight = subproblem, weight
+        self._candidate, self._node = map(np.ascontiguousarray, np.nonzero(allowed))
+        self._slots_of = np.full(allowed.shape, -1)
+        self._slots_of[allowed] = np.arange(len(self._node))
+        self._starts = np.searchsorted(self._candidate, np.arange(len(hubs) + 1))
+        self._between = np.ascontiguousarray(instance.distance[:, hubs][:, :, hubs], np.float32)
+        self._access = instance.access[hubs[self._candidate], self._node]
+        self._leftover = np.empty((len(weight), instance.size, len(self._node)), np.float32)
+
+    def belief(self, charged: Floats, share: Floats, target: float) -> Floats:
+        """How unlikely each slot is, as a distance. Any belief gives a valid bound."""
+        subproblem, node = self._subproblem, self._node
+        instance, price = subproblem.instance, subproblem.price
+        cost, chosen = np.full(self._slots_of.shape, np.inf), np.empty(instance.q, np.int64)
+        cost[subproblem.allowed] = charged
+        bound, to_open, _ = exact_bound(cost, subproblem.hubs, subproblem.group, price, chosen)
+        gap, degree = max(0.0, target - max(bound, subproblem.bound)), instance.degree + 1e-20
+        belief = np.maximum(charged - price[node], 0) / degree[node]
+        belief += (3 * to_open[self._candidate] - gap * np.log(share + 0.01)) / degree.sum()
+        return np.minimum(belief, 4).astype(np.float32)
+
+    def recharge(self, potential: Floats, belief: Floats, crew: Crew) -> Floats:
+        """Improve the potentials in place. Returns each slot's access cost and charge."""
+        layout, charged = (self._starts, self._node, self._slots_of), self._access.copy()
+        for between, theirs, leftover in zip(
+            self._between, potential[::-1], self._leftover, strict=True
+        ):
+            crew.share(kernels.offer_leftovers, between, *layout, theirs, belief, leftover)
+        for weight, own, leftover in zip(self._weight, potential, self._leftover, strict=True):
+            crew.share(kernels.meet_halfway, weight, self._node, belief, leftover, own, charged)
+        return charged

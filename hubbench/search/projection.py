@@ -28,7 +28,7 @@ class NoTransfers:
         return self
 
     def ascend(self, subproblem: Subproblem, target: float, rate: float) -> None:
-        state = subproblem.relaxation(_access(subproblem))
+        state = subproblem.relaxation(_access(subproblem), target)
         ascend_prices(state, target, rate, _MEDIAN_STEPS, _NO_USAGE)
 
     def exact_costs(self, subproblem: Subproblem) -> tuple[Floats, float]:
@@ -80,7 +80,7 @@ class Directions:
 
     def ascend(self, subproblem: Subproblem, target: float, rate: float) -> None:
         pairs, access = self.pairs, _access(subproblem)
-        state = subproblem.relaxation(np.empty_like(access))
+        state = subproblem.relaxation(np.empty_like(access), target)
         target += pairs.allowance
         constant = directions.ascend_directions(
             state,

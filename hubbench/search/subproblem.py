@@ -60,6 +60,8 @@ class Subproblem:
     bound: float = 0.0
     ceiling: float = math.inf
     """Solutions that cost this much or more are another subproblem's concern."""
+    damping: float = 1.0
+    """What the steps are shortened by, where they have proved too long."""
     depth: int = 0
     fallback: "Fallback | None" = None
 
@@ -99,12 +101,12 @@ class Subproblem:
                 setattr(self, name, getattr(self, name)[alive])
         return True
 
-    def relaxation(self, cost: Floats, own: Floats | None = None) -> Relaxation:
+    def relaxation(self, cost: Floats, target: float) -> Relaxation:
         """The kernels' view of this subproblem; its prices and means change in place."""
         instance, count = self.instance, len(self.hubs)
         return Relaxation(
             cost=cost,
-            own=np.zeros(count, np.float32) if own is None else own,
+            own=np.zeros(count, np.float32),
             hubs=self.hubs,
             group=self.group,
             price=self.price,
@@ -114,4 +116,5 @@ class Subproblem:
             value=np.empty(count),
             chosen=np.empty(instance.q, np.int64),
             served=np.empty((instance.q, instance.width), np.float32),
+            reach=float(1.5 * (target - self.bound)),
         )

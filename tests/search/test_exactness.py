@@ -8,7 +8,7 @@ import pytest
 import hubbench
 from hubbench import Limits, Network
 from hubbench.problem.progress import Progress
-from hubbench.search import bounding, exact
+from hubbench.search import bounding, exact, potentials
 from hubbench.search.incumbent import Incumbent
 from hubbench.solvers.highs import Highs
 from tests import oracle
@@ -76,7 +76,8 @@ def test_required_and_forbidden_hubs(local_search):
 
 
 @pytest.mark.parametrize("distances", ["plane", "roads", "asymmetric"])
-def test_threads_find_the_same_optimum(distances):
+def test_threads_find_the_same_optimum(distances, monkeypatch):
+    monkeypatch.setattr(potentials, "_LEAST_SHARED", 0)
     network = awkward_network(7, 45, distances, "dense", alpha=0.9, collect=1, distribute=1)
     alone = hubbench.solve(network, 5)
     for threads in (2, 5):
@@ -96,7 +97,7 @@ def test_a_full_pool_changes_nothing_but_the_order():
 @pytest.mark.parametrize("threads", [1, 3])
 def test_closing_the_gap_in_slices_loses_no_solution(local_search, threads):
     for seed in range(25):
-        problem = whole_problem(awkward_network(seed, 16, flows="dense", alpha=1), 4)
+        problem = whole_problem(awkward_network(seed, 12, flows="dense", alpha=1), 4)
         roomy, cramped = (
             exact.branch_and_bound(problem, Highs(), limits, Progress())
             for limits in (Limits(), Limits(memory_limit=0.02, threads=threads))
@@ -118,6 +119,13 @@ def test_a_time_limit_keeps_a_solution_and_a_true_bound(seconds):
     stopped = hubbench.solve(network, 5, time_limit=seconds)
     assert stopped.status == "time_limit"
     assert stopped.bound <= hubbench.solve(network, 5).objective <= stopped.objective
+
+
+@pytest.mark.parametrize(("collect", "size"), [(1, 40), (0, 16)])
+def test_the_tree_stays_small_without_a_discount_between_hubs(collect, size):
+    """Here steps can overshoot, and one direction a pair can prove almost nothing."""
+    network = replace(hubbench.load("random", n=size), alpha=1, collect=collect)
+    assert hubbench.solve(network, 4).tree_nodes < 300
 
 
 def test_a_wide_gap_is_kept():

@@ -11,6 +11,7 @@ import pytest
 
 from hubbench import Limits
 from hubbench.problem.progress import Progress
+from hubbench.search.crew import Crew
 from hubbench.search.embedding import embed
 from hubbench.search.incumbent import Incumbent
 from hubbench.search.instance import Instance
@@ -49,6 +50,14 @@ def test_turning_the_directions(size, distances):
     assert pull[: pairs.axes, :size] == pytest.approx(expected, abs=1e-5)
     exact = directions.exact_pulls(size, pairs.weight, bound.direction)
     assert exact[: pairs.axes] == pytest.approx(expected, abs=1e-5)
+
+
+def test_a_direction_that_rounding_left_too_long_is_cut_back():
+    for angle in np.linspace(0, 1, 200):
+        direction = np.zeros((2, 32), np.float32)
+        direction[:, 1] = np.cos(angle), np.sin(angle)
+        pull = directions.exact_pulls(2, np.ones((2, 2)), direction)
+        assert 1 - 1e-6 < np.linalg.norm(pull[:, 0]) <= 1 + 1e-15
 
 
 @every_size
@@ -113,7 +122,7 @@ def test_leftovers_and_their_averaging(size):
     potential, weight = lanes(random.random((len(node), size))), lanes(random.random((size, size)))
     leftover = np.empty((size, len(node)), np.float32)
     starts = np.searchsorted(candidate, np.arange(count + 1))
-    potentials.offer_leftovers(between, starts, node, slots_of, potential, belief, leftover)
+    potentials.offer_leftovers(between, starts, node, slots_of, potential, belief, leftover, 0, 1)
 
     kept = potential[:, :size] - belief[:, None]
     room = between[candidate[:, None], candidate] - kept[:, node].T
@@ -121,7 +130,8 @@ def test_leftovers_and_their_averaging(size):
     assert leftover == pytest.approx(expected, abs=1e-6)
 
     charge, mean = np.zeros(len(node)), (kept + expected.T) / 2
-    potentials.meet_halfway(weight, node, belief, leftover, potential, charge)
+    with Crew(3) as crew:
+        crew.share(potentials.meet_halfway, weight, node, belief, leftover, potential, charge)
     assert potential[:, :size] == pytest.approx(mean, abs=1e-6)
     assert charge == pytest.approx((mean * weight[node, :size]).sum(axis=1), abs=1e-4)
 

@@ -12,6 +12,16 @@ from hubbench.harness.tracking.stored_run import StoredRun
 
 _LONGEST_VALUE = 6000
 _MOST_CURVE_POINTS = 300
+VIEW = "hubbench"
+
+
+def runs_view() -> dict[str, str]:
+    """An experiment tag that lays out the runs table, which would cut names and show no metric."""
+    shown = ("objective", "seconds.build", "seconds.solve", "gap")
+    columns = ["tags.`status`", *(f"metrics.`{name}`" for name in shown)]
+    widths = {"attributes.`Run Name`": 360} | dict.fromkeys(columns, 135)
+    view = {"selectedColumns": columns, "columnOrder": list(widths), "columnWidths": widths}
+    return {f"mlflow.sharedViewState.{VIEW}": json.dumps(view)}
 
 
 def params(run: StoredRun) -> dict[str, str]:

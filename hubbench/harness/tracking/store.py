@@ -187,6 +187,7 @@ class Store:
             client.delete_experiment(found.experiment_id)
         # This tag opens the UI on the runs table.
         tags, location = {"mlflow.experimentKind": "custom_model_development"}, None
+        tags |= fields.runs_view()
         if self.database:
             tags[local_store.ARTIFACTS_TAG] = f"mlruns/{uuid.uuid4().hex[:12]}"
             location = str(self.database.parent / tags[local_store.ARTIFACTS_TAG])

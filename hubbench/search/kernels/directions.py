@@ -133,7 +133,9 @@ def exact_pulls(size: int, pair: Floats, direction: Floats) -> Floats:
         count, weight = size - i - 1, pair[i, i + 1 :]
         east, north, up = direction[0, first:], direction[1, first:], direction[-1, first:]
         for j in range(count):
-            square = float(east[j]) ** 2 + float(north[j]) ** 2 + solid * float(up[j]) ** 2
+            # In a kernel, float() would leave a single-precision number as it is.
+            x, y, z = np.float64(east[j]), np.float64(north[j]), np.float64(up[j])
+            square = x * x + y * y + solid * z * z
             # The tangent of 1 / sqrt(s) at s = 1 lies below it, and needs no root.
             share[j] = weight[j] * max(0.0, min(1.0, 1.5 - 0.5 * square))
         for axis in range(len(direction)):

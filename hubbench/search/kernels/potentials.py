@@ -3,6 +3,7 @@
 A slot is an allowed assignment (candidate, node); slots are sorted by candidate.
 `potential[layer, s, j]` is the part of the hub-to-hub distance towards node j that is charged to
 slot s. The two ends of a pair lie in opposite layers, and are never charged more than the distance.
+Each kernel does one of several parts of its work, so that threads can share it.
 """
 
 import numpy as np
@@ -21,6 +22,8 @@ def offer_leftovers(
     potential: Floats,
     belief: Floats,
     leftover: Floats,
+    part: int,
+    parts: int,
 ) -> None:
     """leftover[j, s]: the most that slot s can be charged towards j, once j keeps back its belief.
 
@@ -29,7 +32,7 @@ def offer_leftovers(
     count, width = len(between), potential.shape[1]
     theirs, hub = np.empty((count, width), np.float32), np.empty(count, np.int64)
     most = np.empty((2, width), np.float32)
-    for j in range(len(leftover)):
+    for j in range(part, len(leftover), parts):
         choices = 0
         for m in range(count):
             s = slots_of[m, j]
@@ -58,12 +61,19 @@ def offer_leftovers(
 
 @kernel
 def meet_halfway(
-    weight: Floats, nodes: Ints, belief: Floats, leftover: Floats, potential: Floats, charge: Floats
+    weight: Floats,
+    nodes: Ints,
+    belief: Floats,
+    leftover: Floats,
+    potential: Floats,
+    charge: Floats,
+    part: int,
+    parts: int,
 ) -> None:
     """Average each potential, less its belief, with its leftover, and add it to `charge`."""
     size, width = len(leftover), potential.shape[1]
     block = np.zeros((LANES, width), np.float32)
-    for first in range(0, len(nodes), LANES):
+    for first in range(part * LANES, len(nodes), parts * LANES):
         count = min(LANES, len(nodes) - first)
         for j in range(size):
             for t in range(count):

@@ -37,6 +37,8 @@ class Relaxation(NamedTuple):
     chosen: Ints
     served: Floats
     """1 where the h-th chosen hub serves node i."""
+    reach: float
+    """The most that a step aims to gain. Unchecked, a falling bound would lengthen the steps."""
 
 
 @kernel
@@ -83,7 +85,7 @@ def price_step(state: Relaxation, target: float, rate: float) -> tuple[float, fl
 
     Returns the bound at the old prices, and the size of the step.
     """
-    cost, own, hubs, group, price, mass, unmet, opened, value, chosen, served = state
+    cost, own, hubs, group, price, mass, unmet, opened, value, chosen, served, reach = state
     value_hubs(cost, own, hubs, price, value)
     choose_hubs(value, group, chosen)
     bound = 0.0
@@ -105,7 +107,7 @@ def price_step(state: Relaxation, target: float, rate: float) -> tuple[float, fl
         prices += load(price, i)
         norm += load(mass, i) * (mean * mean + _LEAST_SQUARE)
     bound += total(prices)
-    size = min(_LONGEST_STEP, rate * max(target - bound, 0.0) / total(norm))
+    size = min(_LONGEST_STEP, rate * min(max(target - bound, 0.0), reach) / total(norm))
     for i in range(0, len(price), LANES):
         store(price, i, load(price, i) + load(mass, i) * load(unmet, i) * size)
     return bound, size
