@@ -17,7 +17,7 @@ from hubbench.problem.errors import InputError
 from hubbench.report import write_report
 from hubbench.report.document import latex, markdown
 from hubbench.study.result import HubLoad
-from tests.conftest import skip_outside_ci
+from tests.browser import new_page
 from tests.report.runs import changed, made_up
 
 NAMES = [
@@ -29,10 +29,6 @@ NAMES = [
     "a|b *c* [d](e) `f`",
     "../../up",
     'São "P", 007 &lt;',
-]
-FLAGS = [
-    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run"),
-    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
 ]
 LOADS = [5, 1000, 20, 300, 9, 70, 4000, 100]
 
@@ -68,22 +64,14 @@ def odd(tmp_path_factory):
 @pytest.fixture(scope="module")
 def page(odd, tmp_path_factory):
     """The page, copied away from its folder, with what it asked for and what went wrong."""
-    from playwright.sync_api import sync_playwright
-
-    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
-    if not chromium:
-        skip_outside_ci("install Chromium to test the page in a browser")
     alone = tmp_path_factory.mktemp("alone") / "index.html"
     shutil.copy(odd / "index.html", alone)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=FLAGS)
-        page = browser.new_page(offline=True)
+    with new_page(offline=True) as page:
         page.asked, page.errors = [], []
         page.on("request", lambda request: page.asked.append(request.url))
         page.on("pageerror", lambda error: page.errors.append(error))
         page.goto(alone.as_uri())
         yield page
-        browser.close()
 
 
 def column(page, number):

@@ -1,0 +1,60 @@
+"""The README and the docs: their quick commands run, and their links lead somewhere."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from tests.harness.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def blocks(page):
+    return BLOCK.findall(page.read_text("utf-8"))
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if {"sh", "python"} & {kind for kind, _ in blocks(page)}],
+    ids=lambda page: page.name,
+)
+def test_the_examples_run(page, cli, folder, monkeypatch):
+    monkeypatch.syspath_prepend(folder)
+    Path("trips.csv").write_text("from,to,trips\nGRU,REC,9\nREC,MAO,4\nBSB,POA,5\nGIG,SSA,7\n")
+    names = {}
+    for kind, text in blocks(page):
+        if file := re.match(r"# ([\w/]+\.(?:py|yaml))\n", text):
+            Path(file[1]).parent.mkdir(parents=True, exist_ok=True)
+            Path(file[1]).write_text(text)
+        elif kind == "python":
+            exec(text, names)
+        elif kind == "sh":
+            for line in text.replace("\\\n", "").splitlines():
+                program, *words = shlex.split(line, comments=True)
+                finished = cli(*words)
+                assert (program, finished.code) == ("hubbench", 0), (line, finished)
+                assert not re.search(r"infeasible|time_limit|memory_limit", finished.out), line
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text("utf-8")), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize(
+    "page", [*PAGES, *sorted(ROOT.glob("reports/**/README.md"))], ids=lambda page: page.stem
+)
+def test_links_lead_somewhere(page):
+    text = BLOCK.sub("", page.read_text("utf-8"))
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), anchor
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []

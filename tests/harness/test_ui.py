@@ -1,0 +1,68 @@
+"""The steps of docs/mlflow.md, in a real browser. `HUBBENCH_SCREENSHOT=FILE` saves its picture."""
+
+import os
+import signal
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import new_page
+from tests.harness.conftest import all_gone, stored
+
+
+@pytest.fixture
+def page():
+    with new_page(viewport={"width": 1500, "height": 560}) as page:
+        page.set_default_timeout(60_000)
+        expect.set_options(timeout=60_000)
+        # MLflow's assistant would make the server look for language models on this machine.
+        page.route(
+            lambda url: not url.startswith("http://127.0.0.1") or "/assistant" in url,
+            lambda route: route.abort(),
+        )
+        yield page
+
+
+def test_two_formulations_can_be_compared(page, cli, start):
+    cli("run", "-m", "p=10", "q=3,4", "formulation=projection,path,flow")
+    runs = {run.info.run_name: run.data.metrics for run in stored()}
+    ui = start("ui", "--no-browser", "--port", "0")
+    link = next(line for line in ui.stdout if line.startswith("http")).strip()
+
+    page.goto(link)
+    page.get_by_role("button", name="Close", exact=True).last.click()
+    for name in runs:
+        cell = page.get_by_role("gridcell").filter(has_text=name)
+        shown = cell.get_by_role("link")
+        assert shown.evaluate("link => link.scrollWidth <= link.clientWidth"), f"{name} is cut"
+    for heading in ("status", "objective", "seconds.solve"):
+        expect(page.get_by_role("columnheader", name=heading).first).to_be_visible()
+
+    compared = "path brazil p=10 q=4 highs", "flow brazil p=10 q=4 highs"
+    for name in compared:
+        page.get_by_role("row").filter(has_text=name).get_by_role("checkbox").first.check()
+    if picture := os.environ.get("HUBBENCH_SCREENSHOT"):
+        page.screenshot(path=picture)
+    page.get_by_role("button", name="Compare", exact=True).click()
+    for metric in ("objective", "seconds.solve"):
+        row = page.get_by_role("row").filter(has=page.get_by_role("link", name=metric, exact=True))
+        expect(row.get_by_role("cell")).to_have_count(2)
+        values = sorted(map(float, row.get_by_role("cell").all_inner_texts()))
+        expected = sorted(runs[name][metric] for name in compared)
+        assert values == pytest.approx(expected, rel=1e-3, abs=1e-3)
+
+    page.goto(link)
+    page.get_by_role("link", name=compared[1]).click()
+    page.get_by_role("tab", name="Model metrics").click()
+    for curve in ("curve.bound", "curve.incumbent"):
+        chart = page.get_by_test_id("experiment-view-compare-runs-card").filter(has_text=curve)
+        expect(chart.locator(".scatterlayer .js-line").first).to_be_attached()
+    page.get_by_role("tab", name="Artifacts").click()
+    page.get_by_text("map.png").click()
+    page.wait_for_function("document.querySelector('img[alt=\"map.png\"]')?.naturalWidth > 500")
+
+    family = psutil.Process(ui.pid).children(recursive=True)
+    os.killpg(ui.pid, signal.SIGINT)
+    assert ui.wait() == 0
+    assert all_gone(family)

@@ -1,0 +1,52 @@
+"""What is released. These lists may grow, but nothing may leave them."""
+
+import inspect
+import subprocess
+import sys
+from dataclasses import fields
+
+import pytest
+
+import hubbench
+from hubbench.harness.config.composer import Composer, plain
+from hubbench.harness.config.experiment import Experiment
+from hubbench.harness.config.job import flatten
+
+NAMES = """load solve Network Result Status InputError HubProblem Limits Milp MilpBuilder Outcome
+Reporter"""
+ARGUMENTS = """network q p alpha formulation solver self_flows required forbidden min_traffic
+countries capacity_column capacity_multiple reallocate outage time_limit gap threads seed"""
+KEYS = """p q alpha self_flows hubs.required hubs.forbidden hubs.min_traffic hubs.countries
+hubs.capacity_column hubs.capacity_multiple reallocate outage lp_bound time_limit memory_limit gap
+threads seed out phase1.method phase1.min_flow formulation.literal solver.name"""
+FIELDS = {
+    "Network": """flow distance nodes name positions geometry labels countries columns collect alpha
+    distribute cost_divisor p estimated notes""",
+    "Result": """status objective bound gap hubs allocation network_cost phase1 seconds
+    peak_memory_mb message notes estimated_flows model tree_nodes root_bound root_gap trace loads
+    shortfall restriction reallocation outage format_version""",
+    "Milp": "cost upper integer matrix row_lower row_upper x",
+    "Limits": "time_limit memory_limit gap threads seed",
+    "Outcome": "status values objective bound word handover_seconds tree_nodes",
+    "Reporter": "found proved verbose",
+}
+
+
+def test_names_arguments_and_keys_stay():
+    assert all(getattr(hubbench, name) and name in hubbench.__all__ for name in NAMES.split())
+    assert set(ARGUMENTS.split()) <= set(inspect.signature(hubbench.solve).parameters)
+    config = plain(Composer(Experiment("any")).compose(["formulation=path", "solver=pyomo"]))
+    assert set(KEYS.split()) <= dict(flatten(config)).keys()
+
+
+@pytest.mark.parametrize("name", FIELDS)
+def test_fields_stay(name):
+    assert set(FIELDS[name].split()) <= {each.name for each in fields(getattr(hubbench, name))}
+
+
+def test_the_library_needs_neither_hydra_nor_mlflow():
+    script = (
+        "import sys, hubbench; hubbench.solve(hubbench.load('brazil'), 4, p=10)\n"
+        "print({'hydra', 'mlflow', 'omegaconf'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
