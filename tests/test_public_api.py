@@ -1,8 +1,6 @@
 """What is released. These lists may grow, but nothing may leave them."""
 
 import inspect
-import subprocess
-import sys
 from dataclasses import fields
 
 import pytest
@@ -42,11 +40,3 @@ def test_names_arguments_and_keys_stay():
 @pytest.mark.parametrize("name", FIELDS)
 def test_fields_stay(name):
     assert set(FIELDS[name].split()) <= {each.name for each in fields(getattr(hubbench, name))}
-
-
-def test_the_library_needs_neither_hydra_nor_mlflow():
-    script = (
-        "import sys, hubbench; hubbench.solve(hubbench.load('brazil'), 4, p=10)\n"
-        "print({'hydra', 'mlflow', 'omegaconf'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

@@ -39,7 +39,7 @@ class Instance:
         self.nearness = np.minimum(distance, distance.T)
         self.movable = problem.allowed.diagonal() & ~problem.rules.required
         # What a node pays for each unit of distance to its hub sets the scale of its price.
-        slope = self.access.sum(axis=0) / np.maximum(self.nearness.sum(axis=0), 1e-30)
+        slope = self.access.sum(axis=0) / np.maximum(self.nearness.sum(axis=0), 1e-3)
         self.mass = self.lanes(slope + 0.02 * slope.mean() + 1e-20)
         self.cost_step = 0.0 if transfer.any() else _common_divisor(problem.access_cost) / self.unit
         """Any two solutions' costs differ by a multiple of this."""

@@ -119,9 +119,11 @@ class _Sweep:
         cost, chosen = np.full(self._slots_of.shape, np.inf), np.empty(instance.q, np.int64)
         cost[subproblem.allowed] = charged
         bound, to_open, _ = exact_bound(cost, subproblem.hubs, subproblem.group, price, chosen)
-        gap, degree = max(0.0, target - max(bound, subproblem.bound)), instance.degree + 1e-20
+        # Above the cap, a wide gap would drive the potentials apart instead of smoothing them.
+        smoothing = min(max(0.0, target - max(bound, subproblem.bound)) / 2, 0.004 * target)
+        degree = instance.degree + 1e-20
         belief = np.maximum(charged - price[node], 0) / degree[node]
-        belief += (3 * to_open[self._candidate] - gap * np.log(share + 0.01)) / degree.sum()
+        belief += (3 * to_open[self._candidate] - smoothing * np.log(share + 0.01)) / degree.sum()
         return np.minimum(belief, 4).astype(np.float32)
 
     def recharge(self, potential: Floats, belief: Floats, crew: Crew) -> Floats:

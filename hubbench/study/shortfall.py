@@ -24,7 +24,7 @@ def shortfall(problem: HubProblem) -> Shortfall | None:
     if total > rules.most_load[best].sum():
         return Shortfall(
             float(total - room),
-            f"the traffic is {total:,.10g}, but {problem.q} hubs can take {room:,.10g} at most: "
+            f"the traffic is {total:,.10g}, but the hubs can take {room:,.10g} at most: "
             f"a shortfall of {total - room:,.10g}",
         )
     for node in np.flatnonzero(~problem.allowed.any(axis=1))[:1]:

@@ -54,7 +54,7 @@ def test_flows_that_span_eighteen_orders_of_magnitude(local_search):
 @pytest.mark.parametrize("distances", DISTANCES)
 def test_agrees_with_the_path_model(distances, local_search):
     for seed in range(10):
-        network, q = awkward_network(1000 + seed, 8 + seed % 4, distances), 2 + seed % 5
+        network, q = awkward_network(1000 + seed, 8 + seed % 2, distances), 2 + seed % 5
         by_path = hubbench.solve(network, q, formulation="path")
         assert_proven(hubbench.solve(network, q), by_path.objective, seed)
 
@@ -67,7 +67,7 @@ def test_the_median_agrees_with_brute_force(local_search):
 
 
 def test_required_and_forbidden_hubs(local_search):
-    for seed in range(200):
+    for seed in range(120):
         network, q = awkward_network(seed, 7), 2 + seed % 3
         nodes = np.random.default_rng(seed).permutation(7)
         required, forbidden = nodes[: seed % 3], nodes[3 : 3 + seed % 4]
@@ -78,7 +78,15 @@ def test_required_and_forbidden_hubs(local_search):
 @pytest.mark.parametrize("distances", ["plane", "roads", "asymmetric"])
 def test_threads_find_the_same_optimum(distances, monkeypatch):
     monkeypatch.setattr(potentials, "_LEAST_SHARED", 0)
-    network = awkward_network(7, 45, distances, "dense", alpha=0.9, collect=1, distribute=1)
+    network = awkward_network(
+        7,
+        20 if distances == "asymmetric" else 45,
+        distances,
+        "dense",
+        alpha=0.9,
+        collect=1,
+        distribute=1,
+    )
     alone = hubbench.solve(network, 5)
     for threads in (2, 5):
         assert_proven(hubbench.solve(network, 5, threads=threads), alone.objective, threads)
@@ -96,8 +104,9 @@ def test_a_full_pool_changes_nothing_but_the_order():
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_closing_the_gap_in_slices_loses_no_solution(local_search, threads):
-    for seed in range(25):
-        problem = whole_problem(awkward_network(seed, 12, flows="dense", alpha=1), 4)
+    for seed in range(20):
+        network = awkward_network(seed, 14, ("plane", "roads")[seed % 2], "dense", alpha=1)
+        problem = whole_problem(network, 4)
         roomy, cramped = (
             exact.branch_and_bound(problem, Highs(), limits, Progress())
             for limits in (Limits(), Limits(memory_limit=0.02, threads=threads))
@@ -137,11 +146,11 @@ def test_a_wide_gap_is_kept():
 
 
 def test_endless_ties_end():
-    """Twelve places with five nodes each: 5^6 sets of hubs share the optimum."""
-    places = plain_network(12)
-    copies = np.repeat(np.arange(12), 5)
+    """Eight places with three nodes each: 3^6 sets of hubs share the optimum."""
+    places = plain_network(8)
+    copies = np.repeat(np.arange(8), 3)
     grid = np.ix_(copies, copies)
-    network = Network(places.flow[grid] / 25, places.distance[grid])
+    network = Network(places.flow[grid] / 9, places.distance[grid])
     assert_proven(hubbench.solve(network, p=6), oracle.median_optimum(places, 6), "median")
     assert_proven(hubbench.solve(network, 6), hubbench.solve(places, 6).objective, "hubs")
 

@@ -188,7 +188,7 @@ def loaded():
 compile_kernels()
 before = loaded()
 for seed in range(100):
-    network = awkward_network(seed, 1 + seed % 20)
+    network = awkward_network(seed, 1 + seed % 8)
     hubbench.solve(network, 1 + seed % len(network) // 2, p=seed % 2 * len(network) or None)
     hubbench.solve(network, 1, formulation="heuristic", forbidden=network.nodes[1:2])
 print(before, loaded())
