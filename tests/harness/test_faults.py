@@ -50,6 +50,15 @@ def test_the_sweep_goes_on_after_a_crash(cli):
     assert [run.data.tags["status"] for run in stored()] == ["crashed", "optimal"]
 
 
+def test_a_job_that_is_ended_from_outside_is_run_again(start, folder):
+    pids = folder / "pids"
+    parent = start("run", *FAULTY, "solver.options.fault=hangs", f"solver.options.pids={pids}")
+    solver, helper = eventually(lambda: pids.exists() and pids.read_text().split())
+    psutil.Process(int(solver)).parent().terminate()
+    psutil.Process(int(helper)).terminate()
+    assert (parent.wait(), stored()) == (130, [])
+
+
 def test_the_deadline_covers_building(solved):
     result = solved(
         *SMALL,

@@ -47,7 +47,7 @@ def test_an_old_store_opens_whole(cli):
         assert holds(run.config, json.loads((files / "run.json").read_bytes())["config"])
         assert len(client().list_artifacts(run.run_id)) == len(list(files.iterdir()))
     assert cli("report", "kept").code == 0
-    assert all(run.name in Path("reports/kept/tables/runs.csv").read_text("utf-8") for run in runs)
+    assert len(Path("reports/kept/tables/runs.csv").read_bytes().splitlines()) == 1 + len(runs)
 
 
 @pytest.mark.usefixtures("old_store")

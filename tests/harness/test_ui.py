@@ -15,7 +15,7 @@ from tests.harness.conftest import all_gone, stored
 def page():
     with new_page(viewport={"width": 1500, "height": 560}) as page:
         page.set_default_timeout(60_000)
-        expect.set_options(timeout=60_000)
+        expect.set_options(timeout=30_000)
         # MLflow's assistant would make the server look for language models on this machine.
         page.route(
             lambda url: not url.startswith("http://127.0.0.1") or "/assistant" in url,
@@ -45,12 +45,12 @@ def test_two_formulations_can_be_compared(page, cli, start):
     if picture := os.environ.get("HUBBENCH_SCREENSHOT"):
         page.screenshot(path=picture)
     page.get_by_role("button", name="Compare", exact=True).click()
+    page.get_by_role("link", name="seconds.solve", exact=True).wait_for(state="attached")
+    metrics, values = (grid.inner_text().split("\n") for grid in page.get_by_role("grid").all())
     for metric in ("objective", "seconds.solve"):
-        row = page.get_by_role("row").filter(has=page.get_by_role("link", name=metric, exact=True))
-        expect(row.get_by_role("cell")).to_have_count(2)
-        values = sorted(map(float, row.get_by_role("cell").all_inner_texts()))
+        shown = sorted(map(float, values[2 * metrics.index(metric) :][:2]))
         expected = sorted(runs[name][metric] for name in compared)
-        assert values == pytest.approx(expected, rel=1e-3, abs=1e-3)
+        assert shown == pytest.approx(expected, rel=1e-9, abs=1e-3)
 
     page.goto(link)
     page.get_by_role("link", name=compared[1]).click()

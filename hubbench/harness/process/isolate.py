@@ -57,7 +57,10 @@ class _Warden:
             self._connection.send(order)
             return self._connection.recv()
         except (EOFError, ConnectionError):
-            return Ending("", self._process.wait(), None, time.time())
+            if (code := self._process.wait()) == -signal.SIGTERM:
+                # The whole job is being ended, as by scancel. A crash would never be run again.
+                raise KeyboardInterrupt from None
+            return Ending("", code, None, time.time())
         except BaseException:
             self.dismiss()
             raise

@@ -17,7 +17,7 @@ VIEW = "hubbench"
 
 def runs_view() -> dict[str, str]:
     """An experiment tag that lays out the runs table, which would cut names and show no metric."""
-    shown = ("objective", "seconds.build", "seconds.solve", "gap")
+    shown = ("objective", "seconds.build", "seconds.solve", "peak_memory_mb")
     columns = ["tags.`status`", *(f"metrics.`{name}`" for name in shown)]
     widths = {"attributes.`Run Name`": 360} | dict.fromkeys(columns, 135)
     view = {"selectedColumns": columns, "columnOrder": list(widths), "columnWidths": widths}
