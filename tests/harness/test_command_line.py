@@ -172,7 +172,8 @@ def test_choosing_a_data_set_narrows_an_experiment_to_its_grids():
 
 @pytest.mark.usefixtures("data_folder")
 @pytest.mark.parametrize("name", sorted(experiment_files()))
-def test_every_built_in_experiment_composes(name):
+def test_every_built_in_experiment_composes(name, samples_folder):
+    Path("resumo_anual_2021.csv").symlink_to(samples_folder / "resumo_anual_2021.csv")
     composer = Composer(load_experiment(name))
     grid = composer.expand([])
     for overrides in (grid[0], grid[-1]):
