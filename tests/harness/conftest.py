@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -73,7 +74,10 @@ def start():
     def run(*words):
         command = [sys.executable, "-m", "hubbench", *words]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+        # A shell's background job ignores Ctrl-C, and its children would inherit that.
+        usual = signal.signal(signal.SIGINT, signal.default_int_handler)
         started.append(subprocess.Popen(command, start_new_session=True, **pipes))
+        signal.signal(signal.SIGINT, usual)
         return started[-1]
 
     yield run
