@@ -1,6 +1,7 @@
 """The work on one subproblem: raise its bound, shrink it, then drop, solve or split it."""
 
 import threading
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -40,10 +41,15 @@ _BELOW_ROOT = _Effort(rounds=8, rate=0.16, least_rate=0.16, stall=1.0, promising
 
 class Bounding:
     def __init__(
-        self, instance: Instance, incumbent: Incumbent, backend: Backend, limits: Limits
+        self,
+        instance: Instance,
+        incumbent: Incumbent,
+        backend: Backend,
+        limits: Limits,
+        on_root_bound: Callable[[float], None],
     ) -> None:
         self._instance, self._incumbent = instance, incumbent
-        self._backend, self._limits = backend, limits
+        self._backend, self._limits, self._on_root_bound = backend, limits, on_root_bound
         self._loss, self._counting = 0.0, threading.Lock()
 
     def root(self) -> Subproblem:
@@ -133,6 +139,8 @@ class Bounding:
             )
             if not self._certify(subproblem, effort):
                 return False
+            if subproblem.depth == 0:
+                self._on_root_bound(subproblem.bound)
             if self._limits.seconds_left() == 0:
                 break
             if subproblem.bound - before < effort.stall * self._gap(subproblem):

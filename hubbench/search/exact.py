@@ -33,7 +33,9 @@ def branch_and_bound(
         return Solution(
             Status.OPTIMAL, incumbent.allocation, 0.0, 0.0, tree_nodes=0, root_bound=0.0
         )
-    bounding = Bounding(instance, incumbent, backend, limits)
+    bounding = Bounding(
+        instance, incumbent, backend, limits, lambda bound: progress.proved(proven(bound))
+    )
     root, next_line = bounding.root(), 0.0
 
     def proven(bound: float) -> float:

@@ -42,6 +42,12 @@ class Heuristic:
         return search_locally(problem, limits, progress)
 
 
+def kernels_are_on_disk() -> bool:
+    from hubbench.search.kernels.compiler import has_cache
+
+    return has_cache()
+
+
 @cache
 def compile_kernels() -> None:
     from hubbench.search.warm_up import call_every_kernel

@@ -59,6 +59,15 @@ def test_a_job_that_is_ended_from_outside_is_run_again(start, folder):
     assert (parent.wait(), stored()) == (130, [])
 
 
+def test_compiling_counts_in_neither_time_nor_memory(start, folder, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder / "kernels"))
+    said = [start("run", "--rerun").communicate()[0] for _ in range(2)]
+    assert [text.count("Compiling") for text in said] == [1, 0]
+    first, second = (run.data.metrics for run in stored())
+    assert first["peak_memory_mb"] == pytest.approx(second["peak_memory_mb"], rel=0.15)
+    assert first["seconds.phase1"] + first["seconds.solve"] < first["seconds.total"] / 10
+
+
 def test_the_deadline_covers_building(solved):
     result = solved(
         *SMALL,

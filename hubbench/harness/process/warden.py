@@ -19,6 +19,8 @@ from pathlib import Path
 import psutil
 
 from hubbench.harness.process import child
+from hubbench.search.methods import compile_kernels, kernels_are_on_disk
+from hubbench.study.plan import Plan
 
 _POLL_SECONDS = 0.02
 _POLLS_BETWEEN_SCANS = 25
@@ -49,13 +51,25 @@ def serve(parent: Connection) -> None:
     logging.getLogger("hubbench").setLevel(logging.INFO)
     with suppress(EOFError, ConnectionError):
         order = _receive(parent)
-        child.read(order.folder / child.PLAN).prepare()
+        _prepare(child.read(order.folder / child.PLAN))
         while not parent.poll():
             parent.send(_supervise(order, parent))
             order = _receive(parent)
     # The parent has gone; nobody will read what the last child left.
     with suppress(UnboundLocalError):
         shutil.rmtree(order.folder, ignore_errors=True)
+
+
+def _prepare(plan: Plan) -> None:
+    if plan.needs_kernels and not kernels_are_on_disk():
+        # What compiling leaves in this process would count in every child's peak memory.
+        if (pid := os.fork()) == 0:
+            try:
+                compile_kernels()
+            finally:
+                os._exit(0)
+        os.waitpid(pid, 0)
+    plan.prepare()
 
 
 def _receive(parent: Connection) -> Order:

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar, cast
@@ -23,6 +24,7 @@ _OPTIONS = {
 def _cache_folder() -> str:
     """Named after all kernel sources: numba itself misses a change in a callee's file."""
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    sources += f"{__file__} {sys.version} {numba.__version__}".encode()
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("hubbench") / "kernels"
     return str(Path(root) / hashlib.sha256(sources).hexdigest()[:16])
 
