@@ -43,7 +43,7 @@ def branch_and_bound(
         bound = min(bound, incumbent.cutoff)
         if step := instance.cost_step:
             bound = math.ceil(bound / step - 1e-6) * step
-        return max(0.0, bound) * instance.unit
+        return float(max(0.0, bound) * instance.unit)
 
     def report(tree: Tree) -> None:
         nonlocal next_line
