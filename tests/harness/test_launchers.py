@@ -43,7 +43,7 @@ def slurm(tmp_path_factory, monkeypatch):
     """A real one-node cluster that listens on loopback only."""
     path = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])
     daemons = [shutil.which(name, path=path) for name in ("slurmctld", "slurmd")]
-    if not all(daemons) or os.geteuid() != 0:
+    if not all([*daemons, shutil.which("sinfo"), shutil.which("sbatch")]) or os.geteuid() != 0:
         skip_outside_ci("a test cluster needs SLURM installed, and root")
     home, host = tmp_path_factory.mktemp("slurm"), socket.gethostname().split(".")[0]
     (home / "slurm.conf").write_text(f"""
@@ -79,6 +79,8 @@ def slurm(tmp_path_factory, monkeypatch):
             lambda: subprocess.run(["sinfo", "-ho%t"], capture_output=True).stdout == b"idle\n", 60
         )
         yield
+        # A job's step daemon would wait for ever to tell a dead controller that it has ended.
+        eventually(lambda: not subprocess.check_output(["squeue", "-h"]))
     finally:
         for daemon in running:
             daemon.kill()
