@@ -122,11 +122,8 @@ class Bounding:
             self._instance, hubs, allowed, self._incumbent, self._backend, self._limits
         )
 
-    def _cutoff(self, subproblem: Subproblem) -> float:
-        return min(self._incumbent.cutoff, subproblem.ceiling)
-
     def _gap(self, subproblem: Subproblem) -> float:
-        return self._cutoff(subproblem) - subproblem.bound
+        return subproblem.cutoff(self._incumbent.cutoff) - subproblem.bound
 
     def _tighten(self, subproblem: Subproblem) -> bool:
         """Rounds of ascent and fixing while they pay. False if nothing better can be in it."""
@@ -169,7 +166,7 @@ class Bounding:
             self._incumbent.search_from(hubs[chosen], effort.promising)
         if self._gap(subproblem) <= 0:
             return False
-        room = self._cutoff(subproblem) - bound
+        room = subproblem.cutoff(self._incumbent.cutoff) - bound
         fixing.forbid_costly(cost, hubs, price, to_open, room, subproblem.allowed)
         subproblem.is_open |= to_close >= room
         return subproblem.settle()

@@ -58,10 +58,10 @@ class Potentials:
         return replace(self)
 
     def ascend(self, subproblem: Subproblem, target: float, rate: float) -> None:
-        instance, hubs, allowed = subproblem.instance, subproblem.hubs, subproblem.allowed
-        candidate, node = np.nonzero(allowed)
-        self._keep(hubs[candidate] * instance.size + node)
+        instance, hubs = subproblem.instance, subproblem.hubs
         sweep = _Sweep(subproblem, self.weight)
+        candidate, node = sweep.candidate, sweep.node
+        self._keep(hubs[candidate] * instance.size + node)
         cost = np.full((len(hubs), instance.width), np.inf, np.float32)
         state, itself = subproblem.relaxation(cost, target), (np.arange(len(hubs)), hubs)
         shared = subproblem.depth == 0 and self.potential.size >= _LEAST_SHARED
@@ -104,17 +104,17 @@ class _Sweep:
     def __init__(self, subproblem: Subproblem, weight: Floats) -> None:
         instance, hubs, allowed = subproblem.instance, subproblem.hubs, subproblem.allowed
         self._subproblem, self._weight = subproblem, weight
-        self._candidate, self._node = map(np.ascontiguousarray, np.nonzero(allowed))
+        self.candidate, self.node = map(np.ascontiguousarray, np.nonzero(allowed))
         self._slots_of = np.full(allowed.shape, -1)
-        self._slots_of[allowed] = np.arange(len(self._node))
-        self._starts = np.searchsorted(self._candidate, np.arange(len(hubs) + 1))
+        self._slots_of[allowed] = np.arange(len(self.node))
+        self._starts = np.searchsorted(self.candidate, np.arange(len(hubs) + 1))
         self._between = np.ascontiguousarray(instance.distance[:, hubs][:, :, hubs], np.float32)
-        self._access = instance.access[hubs[self._candidate], self._node]
-        self._leftover = np.empty((len(weight), instance.size, len(self._node)), np.float32)
+        self._access = instance.access[hubs[self.candidate], self.node]
+        self._leftover = np.empty((len(weight), instance.size, len(self.node)), np.float32)
 
     def belief(self, charged: Floats, share: Floats, target: float) -> Floats:
         """How unlikely each slot is, as a distance. Any belief gives a valid bound."""
-        subproblem, node = self._subproblem, self._node
+        subproblem, node = self._subproblem, self.node
         instance, price = subproblem.instance, subproblem.price
         cost, chosen = np.full(self._slots_of.shape, np.inf), np.empty(instance.q, np.int64)
         cost[subproblem.allowed] = charged
@@ -123,16 +123,16 @@ class _Sweep:
         smoothing = min(max(0.0, target - max(bound, subproblem.bound)) / 2, 0.004 * target)
         degree = instance.degree + 1e-20
         belief = np.maximum(charged - price[node], 0) / degree[node]
-        belief += (3 * to_open[self._candidate] - smoothing * np.log(share + 0.01)) / degree.sum()
+        belief += (3 * to_open[self.candidate] - smoothing * np.log(share + 0.01)) / degree.sum()
         return np.minimum(belief, 4).astype(np.float32)
 
     def recharge(self, potential: Floats, belief: Floats, crew: Crew) -> Floats:
         """Improve the potentials in place. Returns each slot's access cost and charge."""
-        layout, charged = (self._starts, self._node, self._slots_of), self._access.copy()
+        layout, charged = (self._starts, self.node, self._slots_of), self._access.copy()
         for between, theirs, leftover in zip(
             self._between, potential[::-1], self._leftover, strict=True
         ):
             crew.share(kernels.offer_leftovers, between, *layout, theirs, belief, leftover)
         for weight, own, leftover in zip(self._weight, potential, self._leftover, strict=True):
-            crew.share(kernels.meet_halfway, weight, self._node, belief, leftover, own, charged)
+            crew.share(kernels.meet_halfway, weight, self.node, belief, leftover, own, charged)
         return charged

@@ -85,6 +85,10 @@ class Subproblem:
     def nbytes(self) -> int:
         return self.allowed.nbytes + self.transfers.nbytes + 4096 + 32 * self.instance.size
 
+    def cutoff(self, incumbents: float) -> float:
+        """From this cost on, its solutions need not be found."""
+        return min(incumbents, self.ceiling)
+
     def child(self) -> "Subproblem":
         """It shares the transfer bound, which must be copied before it is changed."""
         own = ("group", "is_open", "allowed", "opened", "price", "unmet")

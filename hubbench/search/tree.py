@@ -67,7 +67,7 @@ class Tree:
     def _work(self, stack: list[Subproblem]) -> None:
         try:
             while self._take(stack):
-                worthwhile = stack[-1].bound < min(self._incumbent.cutoff, stack[-1].ceiling)
+                worthwhile = stack[-1].bound < stack[-1].cutoff(self._incumbent.cutoff)
                 children = self._expand(stack[-1]) if worthwhile else []
                 with self._changed:
                     stack.pop()
@@ -106,7 +106,7 @@ class Tree:
         self._bytes -= lowest.nbytes
         if not full or lowest.depth == 0:
             return lowest
-        gap = min(self._incumbent.cutoff, lowest.ceiling) - lowest.bound
+        gap = lowest.cutoff(self._incumbent.cutoff) - lowest.bound
         self._slice = self._slice or max(gap, 0.0) / _SLICES
         if gap <= 1.5 * self._slice:
             return lowest

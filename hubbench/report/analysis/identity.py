@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from hubbench.harness.config.job import flatten
 from hubbench.harness.tracking.stored_run import Machine, StoredRun
 from hubbench.problem.check import TOLERANCE
 from hubbench.problem.errors import listed
@@ -116,11 +117,9 @@ def newest_first(groups: Mapping[Any, list[StoredRun]]) -> list[list[StoredRun]]
 
 
 def _options(prefix: str, config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    for key, value in config.items():
-        if isinstance(value, Mapping):
-            yield from _options(f"{prefix}.{key}", value)
-        elif key != "_target_" and value is not None and value != []:
-            yield f"{prefix}.{key}", _text(value)
+    for key, value in flatten(config, f"{prefix}."):
+        if not key.endswith("._target_") and value is not None and value != []:
+            yield key, _text(value)
 
 
 def _text(value: object) -> str:

@@ -12,7 +12,7 @@ from hubbench.report.charts.curves import Plot, line_chart
 from hubbench.report.charts.frame import graded_looks
 from hubbench.report.document.model import Block, Body, Column, Figure, Marked, Section, Table
 from hubbench.report.document.words import counted, joined, plain, ratio, span, whole
-from hubbench.report.kinds.paper_times import PaperTimes
+from hubbench.report.kinds.paper_times import PaperTimes, cell_of
 from hubbench.report.kinds.parts import glossary, map_figure, numbered, swapped
 from hubbench.report.maps.scene import Scene
 
@@ -51,7 +51,7 @@ class _Reproduction:
         self, catalogue: Catalogue, published: dict[StoredRun, Published], number: int
     ) -> None:
         self._catalogue, self._published, self._number = catalogue, published, number
-        self._cells = sorted(catalogue.answers(published), key=_cell)
+        self._cells = sorted(catalogue.answers(published), key=cell_of)
         self._answered = list(filter(has_answer, self._cells))
         self._example = self._cells[0]
         self._times = PaperTimes(catalogue, published, number)
@@ -148,7 +148,9 @@ class _Reproduction:
             theirs = self._published[run]
             ours = (run.result.objective, self._ratio(run)) if has_answer(run) else (None, None)
             printed = Marked(theirs.objective) if theirs.misprint else theirs.objective
-            rows.append([*_cell(run), printed, *ours, self._catalogue.status(run), theirs.misprint])
+            rows.append(
+                [*cell_of(run), printed, *ours, self._catalogue.status(run), theirs.misprint]
+            )
         caption = (
             "The cost on the regional hubs' network, in passenger-kilometres, without the trips "
             "inside a cluster. The paper's misprints are marked, and left as printed."
@@ -184,7 +186,7 @@ class _Reproduction:
             verdict: object = "same" if ours else "no answer"
             if ours and self._difference(run):
                 verdict = Marked(self._difference(run))
-            rows.append([*_cell(run), " ".join(theirs), " ".join(sorted(ours)), verdict])
+            rows.append([*cell_of(run), " ".join(theirs), " ".join(sorted(ours)), verdict])
             named |= {*theirs, *ours}
         columns = [*_CELL, Column("Paper's hubs"), Column("Our hubs"), Column("Difference")]
         caption = "The central hubs. A difference names our hub, then the paper's that it replaces."
@@ -195,9 +197,12 @@ class _Reproduction:
             return
         run = min(
             self._answered,
-            key=lambda run: (abs(_cell(run)[0] - _PICTURED_P), abs(_cell(run)[1] - _PICTURED_Q)),
+            key=lambda run: (
+                abs(cell_of(run)[0] - _PICTURED_P),
+                abs(cell_of(run)[1] - _PICTURED_Q),
+            ),
         )
-        (p, q), regional = _cell(run), Scene.of(run).regional
+        (p, q), regional = cell_of(run), Scene.of(run).regional
         yield map_figure(
             self._file("map-regional"),
             f"Phase one at p = {p}: each airport is joined to its regional hub. Dashed lines part "
@@ -221,12 +226,8 @@ class _Reproduction:
         return numbered(name, self._number)
 
 
-def _cell(run: StoredRun) -> tuple[int, int]:
-    return run.config["p"], run.config["q"]
-
-
 def _cell_name(run: StoredRun) -> str:
-    return "(p={}, q={})".format(*_cell(run))
+    return "(p={}, q={})".format(*cell_of(run))
 
 
 def _range(ratios: Sequence[float]) -> str:

@@ -29,7 +29,7 @@ class PaperTimes:
         self, catalogue: Catalogue, published: Mapping[StoredRun, Published], number: int
     ) -> None:
         self._catalogue, self._runs, self._number = catalogue, list(published), number
-        self._theirs = {_cell(run): each.seconds or 0.0 for run, each in published.items()}
+        self._theirs = {cell_of(run): each.seconds or 0.0 for run, each in published.items()}
         self._series = grouped(published, lambda run: self._title(catalogue.method[run], run))
         self._ours = {name: self._proof_times(runs) for name, runs in self._series.items()}
 
@@ -70,7 +70,7 @@ class PaperTimes:
         """The mean over the seeds, in each cell that all of them proved."""
         return {
             cell: fmean(seconds_of(run) or 0 for run in repeats)
-            for cell, repeats in grouped(runs, _cell).items()
+            for cell, repeats in grouped(runs, cell_of).items()
             if all(map(self._catalogue.proven, repeats))
         }
 
@@ -117,5 +117,5 @@ class PaperTimes:
         return f"{method} (pool {self._catalogue.pool[run]})" if several else method
 
 
-def _cell(run: StoredRun) -> _Cell:
+def cell_of(run: StoredRun) -> _Cell:
     return run.config["p"], run.config["q"]
